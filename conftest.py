@@ -1,0 +1,18 @@
+"""Settings shared by the tests and by the examples in docstrings and docs."""
+
+import flint
+import mpmath
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def default_precision():
+    """Keep a precision that one test or example sets from reaching the next."""
+    with mpmath.workdps(15), flint.ctx.workprec(53):
+        yield

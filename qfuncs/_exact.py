@@ -1,0 +1,137 @@
+"""Exact real and complex rationals, and the step from them to balls."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from flint import acb, arb, fmpq, fmpz
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexRational:
+    """An exact complex number off the real axis.
+
+    Arithmetic with exact numbers is exact, and gives an ``fmpq`` when the result is real. Arithmetic
+    with a ball gives an ``acb``.
+    """
+
+    real: fmpq
+    imag: fmpq
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, ComplexRational):
+            return exact_complex(self.real + other.real, self.imag + other.imag)
+        if isinstance(other, _RATIONALS):
+            return ComplexRational(self.real + other, self.imag)
+        return to_ball(self) + other
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, ComplexRational):
+            return exact_complex(
+                self.real * other.real - self.imag * other.imag,
+                self.real * other.imag + self.imag * other.real,
+            )
+        if isinstance(other, _RATIONALS):
+            return exact_complex(self.real * other, self.imag * other)
+        return to_ball(self) * other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> ComplexRational:
+        return ComplexRational(-self.real, -self.imag)
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * (fmpq(1) / other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        norm = squared_modulus(self)
+        return ComplexRational(self.real / norm, -self.imag / norm) * other
+
+    def __pow__(self, exponent: int) -> Any:
+        base = self if exponent >= 0 else 1 / self
+        power: Any = fmpq(1)
+        for bit in bin(abs(exponent))[2:]:
+            power = power * power * base if bit == "1" else power * power
+        return power
+
+    def __str__(self) -> str:
+        return f"{self.real}{'+' if self.imag > 0 else ''}{self.imag}j"
+
+
+_RATIONALS = (fmpq, int, fmpz)
+
+Exact: TypeAlias = fmpq | ComplexRational
+Ball: TypeAlias = arb | acb
+Number: TypeAlias = Exact | Ball
+# A value in a formula that is written once for rationals and balls alike. python-flint's stubs cannot
+# express that both operands come from the same ring.
+Scalar: TypeAlias = Any
+
+
+def exact_complex(real: fmpq, imag: fmpq) -> Exact:
+    """Return real + imag·i, as an ``fmpq`` if it is real."""
+    return ComplexRational(real, imag) if imag else real
+
+
+def is_exact(x: object) -> bool:
+    """Tell an integer or a real or complex rational from a ball."""
+    return isinstance(x, (fmpq, int, ComplexRational, fmpz))
+
+
+def to_ball(x: Scalar) -> Scalar:
+    """Enclose an exact number at flint's current precision. A ball passes through."""
+    if isinstance(x, _RATIONALS):
+        return arb(x)
+    if isinstance(x, ComplexRational):
+        return acb(arb(x.real), arb(x.imag))
+    return x
+
+
+def squared_modulus(x: Exact) -> fmpq:
+    """Return |x|², exactly."""
+    return x.real**2 + x.imag**2 if isinstance(x, ComplexRational) else x * x
+
+
+def height(x: Exact) -> int:
+    """Return the length in bits of the longest numerator or denominator in x."""
+    return (
+        max(x.real.height_bits(), x.imag.height_bits()) if isinstance(x, ComplexRational) else x.height_bits()
+    )
+
+
+def denominator(x: Exact) -> int:
+    """Return the least positive integer whose product with x has integer real and imaginary parts."""
+    return math.lcm(int(x.real.q), int(x.imag.q)) if isinstance(x, ComplexRational) else int(x.q)
+
+
+def q_exponent(x: Scalar, q: Scalar) -> int | None:
+    """Return the integer k with x = q^k, or None if there is none or either number is a ball.
+
+    Where several k serve, because q is 0 or a root of unity, it is the least one from 0 up.
+    """
+    if not (is_exact(x) and is_exact(q)):
+        return None
+    x, q = x * fmpq(1), q * fmpq(1)
+    if height(q) <= 1 and squared_modulus(q) <= 1:  # q is 0, ±1 or ±i
+        return next((k for k in range(4) if q**k == x), None)
+    # A size that is multiplicative along the powers of q fixes |k|.
+    size_x, size_q = _multiplicative_size(x), _multiplicative_size(q)
+    steps = round(math.log(size_x) / math.log(size_q))
+    return next((k for k in (steps, -steps) if q**k == x), None) if size_q**steps == size_x else None
+
+
+def _multiplicative_size(x: Exact) -> int:
+    """Return an integer s(x) with s(x^k) = s(x)^|k| that exceeds 1 unless x is 0 or a root of unity."""
+    modulus = squared_modulus(x) if isinstance(x, ComplexRational) else x
+    if isinstance(x, ComplexRational) and modulus == 1:
+        return denominator(x)
+    return int(max(abs(modulus.p), modulus.q)) ** (1 if isinstance(x, ComplexRational) else 2)

@@ -1,0 +1,117 @@
+"""The one precision loop, and the step from a tight ball to an mpmath number."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import gmpy2
+from flint import acb, arb, ctx, fmpq
+from mpmath import libmp, mp
+
+from qfuncs._errors import DomainError, PrecisionError
+from qfuncs._exact import ComplexRational, Scalar, to_ball
+from qfuncs._reading import read_integer
+
+MAX_DPS = 100_000
+# The loop gives up when cancellation would take more than this many bits beyond four times the target.
+MAX_EXTRA_BITS = 1 << 17
+# Enough for the rounding errors of a few thousand operations, so that most calls need one pass.
+_GUARD_BITS = 24
+# flint truncates power series at ctx.cap, whatever length they were given; this is its default.
+_SERIES_CAP = 10
+
+_Result = TypeVar("_Result")
+
+# flint's precision is one global for all threads.
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    # A child must not inherit the lock from a thread that it does not have.
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+def at_precision(bits: int, compute: Callable[[], _Result]) -> _Result:
+    """Run ``compute()`` with flint's precision at ``bits``, one thread at a time, and restore it.
+
+    This is a function and not a context manager so that an interrupt cannot land between the change and
+    the ``try`` that undoes it.
+    """
+    with _lock:
+        prec, cap = ctx.prec, ctx.cap
+        try:
+            ctx.prec, ctx.cap = bits, max(cap, _SERIES_CAP)
+            return compute()
+        finally:
+            ctx.prec, ctx.cap = prec, cap
+
+
+def target_bits(dps: Any) -> int:
+    """Return the precision in bits that ``dps`` asks for: mpmath's own if it is None."""
+    if dps is not None:
+        return int(libmp.dps_to_prec(read_integer(dps, "dps", 1, MAX_DPS, "ask for fewer digits")))
+    if mp.dps > MAX_DPS:
+        raise DomainError(f"mp.dps must be at most {MAX_DPS:,}, not {mp.dps:,}; pass a smaller dps")
+    return int(mp.prec)
+
+
+def prove(compute: Callable[[], Scalar], dps: Any = None, *, guard: int = 0, hint: str = "") -> Any:
+    """Return the value that ``compute()`` encloses as an ``mpf`` or ``mpc`` with every digit proved.
+
+    ``compute`` works at flint's current precision and returns a ball or an exact number. It is called at
+    rising precision until the relative error, after rounding, is at most 2^(1−prec), normwise if complex.
+    ``guard`` is the number of bits that it is expected to lose, and ``hint`` ends the ``PrecisionError``.
+
+    >>> from flint import arb
+    >>> from qfuncs.proving import prove
+    >>> print(prove(lambda: (arb(10) ** -40).exp() - 1))
+    1.0e-40
+    """
+    return prove_all(lambda: (compute(),), dps, guard=guard, hint=hint)[0]
+
+
+def prove_all(
+    compute: Callable[[], Sequence[Scalar]], dps: Any = None, *, guard: int = 0, hint: str = ""
+) -> list[Any]:
+    """Do as ``prove`` does for a sequence of values, each to its own full relative precision."""
+    target = target_bits(dps)
+    # Two more bits leave room for the final rounding and for both parts of a complex radius.
+    needed = target + 2
+    ceiling = 4 * target + guard + MAX_EXTRA_BITS
+    bits = target + guard + _GUARD_BITS
+    while True:
+        balls = at_precision(bits, lambda: [to_ball(value) for value in compute()])
+        accuracy = min(
+            (ball.rel_accuracy_bits() if ball.is_finite() else 0 for ball in balls), default=needed
+        )
+        if accuracy >= needed:
+            return [_to_mpmath(ball, target) for ball in balls]
+        if bits >= ceiling:
+            raise PrecisionError(
+                f"could not prove {libmp.prec_to_dps(target)} digits within the limit of {ceiling:,} bits of "
+                f"working precision; {hint or 'the value may be exactly zero or on a singularity'}"
+            )
+        # A ball with some right bits shows how many were lost. The floor keeps the number of passes small.
+        step = max(needed - accuracy + _GUARD_BITS, bits // 4) if accuracy > 0 else bits
+        bits = min(bits + step, ceiling)
+
+
+def to_mpq(value: Scalar) -> Any:
+    """Return an exact real result as gmpy2's ``mpq``."""
+    if isinstance(value, (ComplexRational, arb, acb)):
+        raise DomainError("exact=True needs a real rational value, and these arguments do not give one")
+    rational = fmpq(value)
+    return gmpy2.mpq(int(rational.p), int(rational.q))
+
+
+def _to_mpmath(ball: arb | acb, bits: int) -> Any:
+    if isinstance(ball, arb):
+        return mp.make_mpf(_round(ball, bits))
+    # A part that cannot be told from zero has no proved digit to show.
+    return mp.make_mpc(
+        tuple(libmp.fzero if part.contains(0) else _round(part, bits) for part in (ball.real, ball.imag))
+    )
+
+
+def _round(ball: arb, bits: int) -> Any:
+    mantissa, exponent = ball.mid().man_exp()
+    return libmp.from_man_exp(libmp.MPZ(int(mantissa)), int(exponent), bits, libmp.round_nearest)
