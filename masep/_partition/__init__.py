@@ -1,0 +1,1 @@
+"""The partition function and its coefficients, one method a file."""

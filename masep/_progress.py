@@ -1,0 +1,35 @@
+"""How long loops tell a display, if there is one, how far they are."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeAlias, TypeVar
+
+_Step = TypeVar("_Step")
+# Called with the name of a stage, the steps done and the steps in all.
+Listener: TypeAlias = Callable[[str, int, int], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def reporting_to(listener: Listener) -> Iterator[None]:
+    """Send the progress of the work in this block to ``listener``."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def tracked(steps: Sequence[_Step], stage: str) -> Iterable[_Step]:
+    """Iterate over ``steps``, at no cost unless someone listens."""
+    listener = _listener.get()
+    return steps if listener is None else _announce(steps, stage, listener)
+
+
+def _announce(steps: Sequence[_Step], stage: str, listener: Listener) -> Iterator[_Step]:
+    for done, step in enumerate(steps):
+        listener(stage, done, len(steps))
+        yield step
+    listener(stage, len(steps), len(steps))

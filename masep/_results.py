@@ -1,0 +1,33 @@
+"""From a formula written for rationals and balls alike to what a user gets back."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qfuncs.proving import Scalar, at_precision, prove_all, target_bits, to_ball, to_mpq
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Table: TypeAlias = "np.ndarray[Any, np.dtype[np.object_]]"
+# Takes an exact number into the arithmetic that a formula is to run in: ``to_ball`` or ``keep_exact``.
+Lift: TypeAlias = Callable[[Scalar], Scalar]
+
+
+def keep_exact(value: Scalar) -> Scalar:
+    return value
+
+
+def evaluate(formula: Callable[[Lift], Sequence[Scalar]], dps: Any, exact: bool, guard: int = 0) -> list[Any]:
+    """Run ``formula`` on rationals for ``mpq`` results, or on balls for proved ``mpf`` or ``mpc`` ones."""
+    if exact:
+        return [to_mpq(value) for value in at_precision(target_bits(dps), lambda: formula(keep_exact))]
+    return prove_all(lambda: formula(to_ball), dps, guard=guard)
+
+
+def to_table(values: Sequence[Any], shape: tuple[int, ...] = (-1,)) -> Table:
+    """Return the values as an object array."""
+    import numpy as np  # here, so that scalar results start up without it
+
+    table = np.empty(len(values), dtype=object)
+    table[:] = values
+    return table.reshape(shape)
