@@ -8,7 +8,8 @@ widens the balls at every step, whereas for q < 1 the entries of E + A + D are n
 """
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -23,7 +24,8 @@ Vector: TypeAlias = list[Scalar]
 
 MAX_LENGTH = 20_000
 # Work that is estimated to take longer than this is refused.
-MAX_SECONDS = 600
+MAX_SECONDS = 600.0
+DROP_EXACT = "drop exact=True and ask for the digits that you need"
 
 
 class Bands(NamedTuple):
@@ -89,7 +91,7 @@ def two_species(rates: Rates, lengths: Sequence[int], xi: Exact, zeta: Exact, li
 def cost(rates: Rates, L: int, bits: int) -> float:
     """Estimate the seconds that ``two_species`` takes on balls for a result of ``bits`` bits."""
     limbs = (bits + guard_bits(rates, L)) / 64
-    return 2e-5 + 3e-6 * L + L * L / 2 * (7e-7 + 1.2e-8 * math.pow(limbs, 1.6))
+    return 5e-5 + 1e-5 * L + L * L / 2 * (5e-7 + 4e-9 * math.pow(limbs, 1.6))
 
 
 def exact_cost(rates: Rates, L: int) -> float:
@@ -101,23 +103,27 @@ def exact_cost(rates: Rates, L: int) -> float:
 
 
 def guard_bits(rates: Rates, L: int) -> int:
-    """Estimate the bits that the balls lose."""
-    return L.bit_length()
+    """Estimate the bits that the balls lose: near q = 1, about log₂(1/(1 − qⁿ)) for each n up to L."""
+    gap = abs(1 - rates.q) / max(rates.q, fmpq(1))
+    # Past n = 3/gap, qⁿ or its inverse is too small to matter. The constants are fitted.
+    steps = min(L, int((3 / gap).ceil()))
+    return L.bit_length() + steps * int((2 + 6 / (gap * max(steps, 1))).floor()).bit_length()
 
 
-def check_size(rates: Rates, L: int, exact: bool) -> None:
-    """Refuse a length that the recursion cannot reach."""
-    if L > MAX_LENGTH:
-        raise DomainError(
-            f"L must be at most {MAX_LENGTH:,} for the recursion, not {L:,}; "
-            "for q < 1, method='contour' takes any L"
-        )
-    if exact and exact_cost(rates, L) > MAX_SECONDS:
-        longest = next(n for n in range(L + 1) if exact_cost(rates, n + 1) > MAX_SECONDS)
-        raise DomainError(
-            f"L must be at most {longest:,} for an exact result with these rates, not {L:,}; "
-            "drop exact=True and ask for the digits that you need"
-        )
+def check_size(rates: Rates, L: int, exact: bool, bits: int = 53) -> None:
+    """Refuse a length that the recursion cannot reach, exactly or to ``bits`` bits."""
+    advice = "for q < 1, method='contour' takes any L"
+    if exact:
+        check_length(L, lambda n: exact_cost(rates, n), "an exact result with these rates", DROP_EXACT)
+    else:
+        check_length(L, lambda n: cost(rates, n, bits), "the recursion with these rates and digits", advice)
+
+
+def check_length(L: int, seconds: Callable[[int], float], work: str, advice: str) -> None:
+    """Refuse an L past ``MAX_LENGTH`` or with ``seconds(L)`` past ``MAX_SECONDS``, naming the largest."""
+    if L > MAX_LENGTH or seconds(L) > MAX_SECONDS:
+        longest = bisect_right(range(1, MAX_LENGTH + 1), MAX_SECONDS, key=seconds)
+        raise DomainError(f"L must be at most {longest:,} for {work}, not {L:,}; {advice}")
 
 
 def _powers(base: Scalar, count: int) -> Vector:

@@ -1,0 +1,69 @@
+"""The Markov generator, from the paper's tables of rates."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+if TYPE_CHECKING:
+    from masep._model import Model
+
+Configuration: TypeAlias = tuple[int, ...]
+# For each species, the pairs (new species, rate) of what may replace it.
+Reservoir: TypeAlias = tuple[tuple[tuple[int, Any], ...], ...]
+
+
+class Rules(NamedTuple):
+    """All that defines the dynamics. Rates are ``mpq``."""
+
+    q: Any
+    left: Reservoir
+    right: Reservoir
+
+
+def local_rules(model: "Model") -> Rules:
+    """Return the moves that the model allows in the bulk and at its ends."""
+    N, q, alpha, gamma = model.N, model.q, model.alpha, model.gamma
+    gamma_tilde = gamma * (alpha + gamma + q - 1) / (alpha + gamma)
+    left = [(0, 1, gamma), (0, N, alpha), (1, N, alpha), (N, 1, gamma_tilde)]
+    right = [(0, N, model.delta), (N, 0, model.beta)]
+    exchanges = model.exchange_rates
+    for i in range(2, N // 2 + 1):
+        gamma_j, alpha_j = exchanges[2 * i - 3]  # j = 2i − 2
+        left += [(i, N + 1 - i, alpha_j), (N + 1 - i, i, gamma_j)]
+    for i in range(1, (N - 1) // 2 + 1):
+        delta_j, beta_j = exchanges[2 * i - 2]  # j = 2i − 1
+        right += [(i, N - i, delta_j), (N - i, i, beta_j)]
+    return Rules(q, _by_species(left, N), _by_species(right, N))
+
+
+def moves(rules: Rules, source: Configuration) -> dict[Configuration, Any]:
+    """Return the rate of the jump to each configuration that ``source`` can jump to."""
+    rates: dict[Configuration, Any] = {}
+    for target, rate in _jumps(rules, source):
+        if rate:
+            # On one site, both reservoirs can make the same jump.
+            rates[target] = rates.get(target, 0) + rate
+    return rates
+
+
+def swap_rate(rules: Rules, first: int, second: int) -> Any:
+    """Return the rate at which neighbours of different species change places."""
+    return rules.q if first < second else mpq(1)
+
+
+def _jumps(rules: Rules, source: Configuration) -> Iterator[tuple[Configuration, Any]]:
+    if not source:
+        return
+    for species, rate in rules.left[source[0]]:
+        yield (species, *source[1:]), rate
+    for site in range(len(source) - 1):
+        first, second = source[site : site + 2]
+        if first != second:
+            yield (*source[:site], second, first, *source[site + 2 :]), swap_rate(rules, first, second)
+    for species, rate in rules.right[source[-1]]:
+        yield (*source[:-1], species), rate
+
+
+def _by_species(table: list[tuple[int, int, Any]], N: int) -> Reservoir:
+    return tuple(tuple((new, rate) for old, new, rate in table if old == species) for species in range(N + 1))
