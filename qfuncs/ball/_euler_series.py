@@ -1,0 +1,61 @@
+"""Euler's series (a; q)∞ = Σ (−a)^k q^(k(k−1)/2) / (q; q)_k, for |q| away from 1."""
+
+import math
+
+from flint import acb, acb_poly, arb, arb_poly
+
+from qfuncs._exact import Scalar
+from qfuncs.ball._arithmetic import error_ball, powers, unknown
+
+# The series cancels by about exp(2|a|/(1−|q|)), so |a| ≤ REACH·(1−|q|) loses at most seven bits.
+REACH = 2.5
+
+_REAL_TAIL = arb(0, 2)
+_COMPLEX_TAIL = acb(_REAL_TAIL, _REAL_TAIL)
+_ONE = arb(1)
+
+
+def count_terms(log_size: float, decay: float, nats: float) -> int:
+    """Estimate the terms that reach exp(−nats) when |a| = exp(log_size) and |q| = exp(−decay)."""
+    # 1/|(q; q)_k| is at most exp(π²/(6·decay)), which leaves a quadratic in k.
+    linear = log_size / decay + 0.5
+    constant = 2 * (nats + math.pi**2 / (6 * decay)) / decay
+    return max(2, math.ceil(linear + math.sqrt(linear * linear + constant)))
+
+
+def euler_sum(a: Scalar, q: arb, terms: int) -> Scalar:
+    """Sum the series at one point with a single division. q is real and excludes 0."""
+    inverse_power = q**-terms
+    if not _terms_halve(a.abs_upper(), abs(q), 1 / abs(inverse_power)):
+        return unknown(a)
+    # Horner's rule on a fraction. Term k over term k−1 is −a/(q^(1−k) − q).
+    numerator: Scalar = _COMPLEX_TAIL if type(a) is acb else _REAL_TAIL
+    denominator = _ONE
+    for _ in range(terms):
+        inverse_power *= q
+        denominator *= inverse_power - q
+        numerator = denominator - a * numerator
+    return numerator / denominator
+
+
+def euler_polynomials(q: Scalar, radius: arb, terms: int) -> tuple[Scalar, Scalar]:
+    """Return a polynomial that encloses (a; q)∞ for |a| ≤ radius, and the error to add for complex a.
+
+    The constant term carries the tail, which for a real polynomial covers only the real part.
+    """
+    table = powers(q, terms + 1)
+    coefficients = [table[0]]
+    for k in range(terms):
+        coefficients.append(coefficients[k] * table[k] / (table[k + 1] - _ONE))
+    tail = 2 * coefficients.pop().abs_upper() * radius**terms
+    if not _terms_halve(radius, q.abs_upper(), table[terms].abs_upper()):
+        tail = arb.nan()
+    coefficients[0] += error_ball(tail, q)
+    if isinstance(q, acb):
+        return acb_poly(coefficients), acb(0)
+    return arb_poly(coefficients), acb(0, error_ball(tail, q))
+
+
+def _terms_halve(size: arb, modulus: arb, last_power: arb) -> bool:
+    """Prove that each omitted term is at most half the one before, so the tail is at most twice the first."""
+    return bool(2 * size * last_power + modulus <= _ONE)

@@ -1,0 +1,96 @@
+"""(a; q)_n for an integer n ≥ 0 of any size and any q."""
+
+import math
+
+from flint import arb, ctx
+
+from qfuncs._exact import Scalar, height, is_exact, to_ball
+from qfuncs._precision import at_precision
+from qfuncs.ball._arithmetic import (
+    Progression,
+    check_work,
+    error_ball,
+    estimate_log,
+    integer_power,
+    unknown,
+)
+from qfuncs.ball._infinite_product import InfiniteProduct, bits_near_circle
+from qfuncs.ball._powers_of_q import check_exact_size, equals, growth, modulus_sign, root_order
+from qfuncs.ball._sharing import shared
+
+# No other method is worth setting up for this few factors.
+_SHORT = 64
+_ADVICE = "with |q| = 1, use a smaller n or move |a| away from 1"
+
+
+def exact_product(a: Scalar, q: Scalar, n: int) -> Scalar:
+    """Return (a; q)_n exactly."""
+    if equals(a, 0) or equals(q, 0):
+        return integer_power(1 - a, min(n, 1))
+    if order := root_order(q):
+        check_exact_size(n * growth(1 - integer_power(a, order)) // order)
+        return _periodic(a, q, n, order)
+    check_exact_size(n * height(a) + n * (n - 1) // 2 * growth(q))
+    return Progression(q).product(a, n)
+
+
+def finite_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
+    """Enclose (a q^shift; q)_n."""
+    if n <= _SHORT and not shift:
+        return Progression(to_ball(q)).product(to_ball(a), n)
+    # q is raised to powers up to n·(n + shift).
+    extra = 2 * (n + abs(shift)).bit_length()
+    return at_precision(ctx.prec + extra, lambda: _long_product(a, q, n, shift))
+
+
+def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:
+    def start(base: Scalar, power: int) -> Scalar:
+        return to_ball(a) * integer_power(base, power)
+
+    if order := root_order(q):
+        return _periodic(start(to_ball(q), shift % order), to_ball(q), n, order)
+    side = modulus_sign(q)
+    if n <= _SHORT or n <= bits_near_circle(q):
+        check_work(n, "ask for fewer digits")
+        return Progression(to_ball(q)).product(start(to_ball(q), shift), n)
+    if not side:
+        return _on_circle(start(to_ball(q), shift), to_ball(q), n)
+    # For |q| > 1 the same factors, read from the last, have the base 1/q.
+    product = shared(InfiniteProduct, q if side < 0 else 1 / q)
+    if not (product.converges or is_exact(q)):
+        return _on_circle(start(to_ball(q), shift), to_ball(q), n)
+    return product.run(lambda: product.finite(start(product.q, shift if side < 0 else 1 - n - shift), n))
+
+
+def _periodic(a: Scalar, q: Scalar, n: int, order: int) -> Scalar:
+    """Return (a; q)_n for a root of unity q, whose whole periods each give 1 − a^order."""
+    return integer_power(1 - integer_power(a, order), n // order) * Progression(q).product(a, n % order)
+
+
+def _on_circle(a: Scalar, q: Scalar, n: int) -> Scalar:
+    """Enclose (a; q)_n for |q| about 1 by the series of its logarithm, if that is shorter than n."""
+    if not (a.is_finite() and q.is_finite()):
+        return unknown(a, q)
+    inverted = a.abs_lower() > 1
+    point, base = (1 / a, 1 / q) if inverted else (a, q)
+    size = point.abs_upper() * integer_power(base.abs_upper().max(1), n)
+    terms = math.inf
+    if size < 1 and (depth := -estimate_log(size)) > 0:
+        terms = math.ceil((ctx.prec * math.log(2) + math.log(n) - min(0, math.log(depth))) / depth)
+    # A term of the series costs about as much as ten factors.
+    if n > 10 * terms:
+        check_work(10 * terms, _ADVICE)
+        value = (-_finite_log_series(point, base, n, int(terms), size)).exp()
+        if value.is_finite() or n > _SHORT**2:  # a ball q may hold a root of unity
+            return value * integer_power(-a, n) * integer_power(q, n * (n - 1) // 2) if inverted else value
+    if n * q.rad() > 1 and n > _SHORT**2:  # q^n is not known to a single bit
+        return unknown(a, q)
+    check_work(n, _ADVICE)
+    return Progression(q).product(a, n)
+
+
+def _finite_log_series(a: Scalar, q: Scalar, n: int, terms: int, size: arb) -> Scalar:
+    """Enclose −log (a; q)_n = Σ_m a^m (1 − q^(mn)) / (m (1 − q^m)), given |a q^k| ≤ size < 1 for k < n."""
+    last = a * integer_power(q, n)
+    total = sum((a**m - last**m) / (m * (1 - q**m)) for m in range(1, terms + 1))
+    return total + error_ball(n * size ** (terms + 1) / (1 - size), total)

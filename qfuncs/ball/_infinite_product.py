@@ -1,0 +1,246 @@
+"""(a; q)∞, its logarithm and its derivatives, for one q and any ball a."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from operator import add
+
+from flint import acb, acb_poly, arb, arb_poly, ctx
+
+from qfuncs._errors import DomainError
+from qfuncs._exact import Scalar, is_exact, squared_modulus, to_ball
+from qfuncs._parsing import abbreviate
+from qfuncs._precision import at_precision
+from qfuncs.ball._arithmetic import (
+    HUGE,
+    Progression,
+    check_work,
+    estimate_log,
+    integer_power,
+    is_complex,
+    unknown,
+)
+from qfuncs.ball._euler_series import REACH, count_terms, euler_polynomials, euler_sum
+from qfuncs.ball._polylog_sums import PolylogSums
+
+# Up to this |q|, Euler's series after a few single factors is the fastest method.
+_EULER_MODULUS = 0.95
+# A ball whose modulus spans more powers of q than this gets no finite enclosure.
+_MAX_SPREAD = 10_000
+_ADVICE = "ask for fewer digits, or move |q| away from 1"
+
+
+def bits_near_circle(q: Scalar) -> int:
+    """Return the bits lost to |q| being near 1: the logarithm of (a; q)∞ moves like 1/(1−|q|)² with q."""
+    gap = abs(arb(1 - squared_modulus(q))) if is_exact(q) else (1 - abs(q)).abs_lower()
+    return 2 * math.ceil(-min(0, estimate_log(gap)) / math.log(2)) + 10 if gap > 0 else 0
+
+
+class InfiniteProduct:
+    """The work that depends only on q. Methods take balls, and are to be called through ``run``."""
+
+    def __init__(self, q: Scalar) -> None:
+        self._nats = max(ctx.prec, 30) * math.log(2)
+        self.q = to_ball(q)
+        modulus = float(self.q.abs_upper())
+        self._uses_euler = modulus <= _EULER_MODULUS
+        self._polynomial: Scalar = None
+        self._calls = 0
+        self.converges = True
+        self._bits = 0
+        if self._uses_euler:
+            self._decay = -math.log(modulus) if modulus else -estimate_log(self.q.abs_upper())
+            self._radius = REACH * (1 - modulus)
+            return
+        if squared_modulus(q) >= 1 if is_exact(q) else q.abs_lower() >= 1:
+            raise DomainError(f"q must have |q| < 1 for an infinite product, not q = {abbreviate(q)}")
+        self._bits = ctx.prec + bits_near_circle(q)
+        self.q = self.run(lambda: to_ball(q))
+        self.converges = self.run(lambda: self.q.is_finite() and self.q.abs_upper() < 1)
+
+    def run(self, compute: Callable[[], Scalar]) -> Scalar:
+        """Call ``compute()`` with the extra bits that this q needs."""
+        return at_precision(self._bits, compute) if self._bits else compute()
+
+    def enclose(self, a: Scalar) -> Scalar:
+        """Enclose (a; q)∞ for an exact number or a ball. This method needs no ``run``."""
+        if self._bits:
+            return at_precision(self._bits, lambda: self.value(to_ball(a)))
+        return self.value(a if type(a) is acb else to_ball(a))
+
+    def value(self, a: Scalar) -> Scalar:
+        """Enclose (a; q)∞."""
+        size = a.abs_upper()
+        if self._polynomial is not None and size <= self._reach:
+            return self._polynomial(a) + self._imaginary_tail if type(a) is acb else self._polynomial(a)
+        if not (self.converges and a.is_finite()):
+            return unknown(a, self.q)
+        if size > 2 or (size > 1 and not self._uses_euler):
+            large = self._count_large(a)
+            if large is None:
+                return unknown(a, self.q)
+            if large:
+                return self._reversed(a, large) * self._unreduced(a * integer_power(self.q, large))
+        return self._unreduced(a)
+
+    def finite(self, a: Scalar, n: int) -> Scalar:
+        """Enclose (a; q)_n at a cost that does not grow with n."""
+        if not (self.converges and a.is_finite()):
+            return unknown(a, self.q)
+        if n <= 2 * self.cost and a.abs_upper() > 0.5:
+            check_work(n, _ADVICE)
+            return self._progression.product(a, n)
+        large = self._count_large(a, n)
+        if large is None:
+            return unknown(a, self.q)
+        head = self._reversed(a, large) if large else 1
+        a, n = a * integer_power(self.q, large), n - large
+        # The factors near 1 − 1 are taken singly, so that the quotient has no zero below the line.
+        single = min(n, max(0, math.ceil(self._steps_to_circle(a.abs_upper()))) + 1)
+        check_work(single, _ADVICE)
+        head *= self._progression.product(a, single)
+        return head * self._quotient(a * integer_power(self.q, single), n - single) if n > single else head
+
+    def polylog_sum(self, a: Scalar, order: int) -> Scalar:
+        """Enclose Σ_k Li_(1−order)(a q^k), for order 0 (q > 0, principal logarithms) or 1."""
+        large = self._count_large(a) if self.converges and a.is_finite() else None
+        if large is None:
+            return unknown(a, self.q)
+        if not large:
+            return self._unreduced_sum(a, order)
+        a_after = a * integer_power(self.q, large)
+        mirrored = self._unreduced_sum(self.q / a_after, order) - self._unreduced_sum(self.q / a, order)
+        if order:  # y/(1−y) = −1 − (1/y)/(1 − 1/y)
+            head = -large - mirrored
+        else:  # log(1−y) = log(−y) + log(1 − 1/y)
+            head = mirrored - large * (-a).log() - large * (large - 1) // 2 * self.q.log()
+        return head + self._unreduced_sum(a_after, order)
+
+    def taylor(self, a: Scalar, length: int) -> list[Scalar]:
+        """Enclose the first ``length`` Taylor coefficients of (x; q)∞ at x = a."""
+        if not (self.converges and a.is_finite()) or self._too_wide(a):
+            return [unknown(a, self.q)] * length
+        peeled, terms = self._sums.taylor_split(a)
+        check_work(length * (peeled + terms), _ADVICE)
+        polynomial: Scalar = acb_poly if is_complex(a, self.q) else arb_poly
+        scale = integer_power(self.q, peeled)
+        logs = self._sums.series.taylor(a * scale, length, terms)
+        logs = [-c * integer_power(scale, j) for j, c in enumerate(logs)]
+        rest = [logs[0].exp()]
+        for n in range(1, length):
+            rest.append(sum(j * logs[j] * rest[n - j] for j in range(1, n + 1)) / n)
+        product = polynomial(rest)
+        if peeled:
+            product *= self._progression.fold(
+                arb(1),
+                peeled,
+                lambda power: polynomial([1 - a * power, -power]),
+                lambda left, right: (left * right).truncate(length),
+            )
+        return [product[j] for j in range(length)]
+
+    @cached_property
+    def cost(self) -> float:
+        """The number of single factors that take as long as one evaluation with |a| = 1."""
+        if self._uses_euler:
+            return 10 + self._euler_peeled(0) + count_terms(0, self._decay, self._nats)
+        return self._sums.plan(arb(1)).cost / 2
+
+    @cached_property
+    def _progression(self) -> Progression:
+        return Progression(self.q)
+
+    @cached_property
+    def _sums(self) -> PolylogSums:
+        return PolylogSums(self.q, self._nats)
+
+    def _steps_to_circle(self, size: arb) -> float:
+        """Estimate the k at which size·|q|^k is 1, or return 0 if size is below that already."""
+        if not size > 1:
+            return 0
+        if self._uses_euler:
+            return estimate_log(size) / self._decay
+        return min(HUGE, float(size.log() / self._sums.decay))
+
+    def _too_wide(self, a: Scalar) -> bool:
+        return self._steps_to_circle(a.abs_upper() / a.abs_lower().max(1)) > _MAX_SPREAD
+
+    def _count_large(self, a: Scalar, most: int | None = None) -> int | None:
+        """Return how many leading factors, all with |a q^k| > 1, to reverse. None if the balls are too wide."""
+        steps = self._steps_to_circle(a.abs_upper())
+        if steps <= min(2 * self.cost, _MAX_SPREAD):
+            return 0
+        count = (a.abs_lower().max(1).log() / -abs(self.q).log()).lower() - 1
+        if most is not None and count >= most:
+            return most
+        if not count < arb(2) ** ctx.prec:
+            return None
+        large = max(0, int(count.lower().floor().lower().unique_fmpz()))
+        left = self._steps_to_circle((a * integer_power(self.q, large)).abs_upper())
+        return large if left <= _MAX_SPREAD else None
+
+    def _reversed(self, a: Scalar, n: int) -> Scalar:
+        """Enclose (a; q)_n = (−a)^n q^(n(n−1)/2) (q^(1−n)/a; q)_n, where |a q^n| > 1."""
+        monomial = integer_power(-a, n) * integer_power(self.q, n * (n - 1) // 2)
+        return monomial * self._quotient(1 / (a * integer_power(self.q, n - 1)), n)
+
+    def _quotient(self, a: Scalar, n: int) -> Scalar:
+        return self._unreduced(a) / self._unreduced(a * integer_power(self.q, n))
+
+    def _out_of_reach(self, a: Scalar) -> bool:
+        return not a.is_finite() or self._steps_to_circle(a.abs_upper()) > 2 * _MAX_SPREAD
+
+    def _unreduced(self, a: Scalar) -> Scalar:
+        if self._uses_euler:
+            return self._by_euler(a)
+        if self._out_of_reach(a):
+            return unknown(a, self.q)
+        cost, peeled, rest = self._sums.plan(a)
+        check_work(cost, _ADVICE)
+        return self._progression.product(a, peeled) * (-rest(a * integer_power(self.q, peeled), 0)).exp()
+
+    def _unreduced_sum(self, a: Scalar, order: int) -> Scalar:
+        if self._out_of_reach(a):
+            return unknown(a, self.q)
+        cost, peeled, rest = self._sums.plan(a)
+        # A logarithm costs about thirty products.
+        check_work(cost + (0 if order else 30 * peeled), _ADVICE)
+        total = rest(a * integer_power(self.q, peeled), order)
+        if peeled:
+            total += self._progression.fold(
+                a, peeled, lambda y: y / (1 - y) if order else -(1 - y).log(), add
+            )
+        return total
+
+    def _euler_peeled(self, log_size: float) -> int:
+        # The margin keeps rounding from leaving the point just outside the radius.
+        excess = log_size - math.log(self._radius) + 1e-6
+        return math.ceil(excess / self._decay) if excess > 0 else 0
+
+    def _by_euler(self, a: Scalar) -> Scalar:
+        if not a.is_finite():
+            return unknown(a, self.q)
+        log_size = estimate_log(a.abs_upper())
+        peeled = self._euler_peeled(log_size)
+        if not peeled:
+            return self._euler_within_radius(a, log_size)
+        if peeled > 2 * _MAX_SPREAD:
+            return unknown(a, self.q)
+        rest = self._euler_within_radius(a * integer_power(self.q, peeled), log_size - peeled * self._decay)
+        return self._progression.product(a, peeled) * rest
+
+    def _euler_within_radius(self, a: Scalar, log_size: float) -> Scalar:
+        if self._polynomial is None:
+            self._calls += 1
+            # The polynomial pays from the third point on, and serves the q that the direct sum does not.
+            if self._calls <= 2 and type(self.q) is arb and not self.q.contains(0):
+                return euler_sum(a, self.q, count_terms(log_size, self._decay, self._nats))
+            self._reach = arb(self._radius)
+            terms = count_terms(math.log(self._radius), self._decay, self._nats)
+            self._polynomial, self._imaginary_tail = euler_polynomials(self.q, self._reach, terms)
+        return self.value(a) if a.abs_upper() <= self._reach else self._just_outside(a)
+
+    def _just_outside(self, a: Scalar) -> Scalar:
+        """Take one more factor, for a point that a wide q or a low precision left outside the radius."""
+        shifted = a * self.q
+        return (1 - a) * self.value(shifted) if shifted.abs_upper() <= self._reach else unknown(a, self.q)

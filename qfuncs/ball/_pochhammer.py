@@ -1,0 +1,150 @@
+"""The q-Pochhammer symbol on balls: its cases, and its exact zeros and poles."""
+
+from flint import acb, arb, fmpq
+
+from qfuncs._errors import DomainError, PoleError
+from qfuncs._exact import Scalar, is_exact, q_exponent, to_ball
+from qfuncs._parsing import abbreviate
+from qfuncs._reading import read_integer
+from qfuncs.ball._arithmetic import constant, is_complex, unknown
+from qfuncs.ball._finite_product import exact_product, finite_product
+from qfuncs.ball._infinite_product import InfiniteProduct
+from qfuncs.ball._powers_of_q import (
+    equals,
+    exact_root,
+    exponent,
+    modulus_sign,
+    operand,
+    principal_power,
+    vanishing_index,
+)
+from qfuncs.ball._sharing import shared
+
+_MAX_TAYLOR_LENGTH = 4
+
+
+class QPochhammer:
+    """The function a ↦ (a; q)∞ for one q with |q| < 1, for evaluation at many points.
+
+    It holds the work that depends only on q, at the precision that is current when it is made.
+
+    >>> from flint import fmpq
+    >>> from qfuncs.ball import QPochhammer
+    >>> product = QPochhammer(fmpq(1, 2))
+    >>> print(product(fmpq(1, 2)).str(10, radius=False))
+    0.2887880951
+    >>> [coefficient.str(10, radius=False) for coefficient in product.taylor(1, 2)]
+    ['0', '-0.2887880951']
+    """
+
+    __module__ = "qfuncs.ball"
+
+    def __init__(self, q: Scalar) -> None:
+        self._q = operand(q, "q")
+        self._product = InfiniteProduct(self._q)
+
+    def __call__(self, a: Scalar) -> Scalar:
+        """Enclose (a; q)∞."""
+        if type(a) is acb or type(a) is arb:
+            return self._product.enclose(a)
+        return _infinite(self._product, operand(a, "a"), self._q)
+
+    def taylor(self, a: Scalar, length: int) -> list[Scalar]:
+        """Enclose the first ``length`` Taylor coefficients of x ↦ (x; q)∞ at x = a, for a length of 1 to 4."""
+        a, length = operand(a, "a"), read_integer(length, "length", 1, _MAX_TAYLOR_LENGTH)
+        product = self._product
+        coefficients: list[Scalar] = product.run(lambda: product.taylor(to_ball(a), length))
+        if vanishing_index(a, self._q) is not None:
+            coefficients[0] = constant(0, a, self._q)
+        return coefficients
+
+
+def qpochhammer(a: Scalar, q: Scalar, n: Scalar = None) -> Scalar:
+    """Enclose (a; q)_n, as ``qfuncs.qpochhammer`` defines it. ``n=None`` is the infinite product."""
+    a, q = operand(a, "a"), operand(q, "q")
+    if n is None:
+        return _infinite(shared(InfiniteProduct, q), a, q)
+    index = exponent(n, "n")
+    if not isinstance(index, int):
+        return _fractional(a, q, index)
+    if _is_zero(a, q, index):
+        return constant(0, a, q, n)
+    value = finite_product(a, q, index) if index >= 0 else 1 / finite_product(a, q, -index, shift=index)
+    return value * constant(1, a, q, n)
+
+
+def rational_qpochhammer(a: Scalar, q: Scalar, n: Scalar = None) -> Scalar:
+    """Return (a; q)_n exactly, for exact a and q."""
+    index = None if n is None else exponent(n, "n")
+    if isinstance(index, int):
+        if _is_zero(a, q, index):
+            return fmpq(0)
+        return exact_product(a, q, index) if index >= 0 else 1 / exact_product(a / q, 1 / q, -index)
+    if index is None and modulus_sign(q) < 0:
+        if equals(a, 0) or equals(q, 0):
+            return 1 - a
+        if vanishing_index(a, q) is not None:
+            return fmpq(0)
+    raise DomainError("exact=True needs an integer n, since other products are not rational; leave it out")
+
+
+def qexp_small(z: Scalar, q: Scalar) -> Scalar:
+    """Enclose the q-exponential e_q(z) = 1/(z; q)∞."""
+    z = operand(z, "z")
+    product = qpochhammer(z, q)
+    if product.is_zero():
+        raise PoleError(f"e_q(z) has a pole at z = {abbreviate(z)}, where z q^k = 1 for some k ≥ 0")
+    return 1 / product
+
+
+def qexp_big(z: Scalar, q: Scalar) -> Scalar:
+    """Enclose the q-exponential E_q(z) = (−z; q)∞."""
+    return qpochhammer(-operand(z, "z"), q)
+
+
+def _infinite(product: InfiniteProduct, a: Scalar, q: Scalar) -> Scalar:
+    if not (type(a) is fmpq and a < 1 and a > -1) and vanishing_index(a, q) is not None:
+        return constant(0, a, q)
+    return product.enclose(a)
+
+
+def _is_zero(a: Scalar, q: Scalar, n: int) -> bool:
+    """Tell whether (a; q)_n is exactly 0, and raise if it is a pole."""
+    if n >= 0:
+        k = vanishing_index(a, q)
+        return k is not None and k < n
+    if equals(q, 0):
+        raise DomainError(f"q must not be 0 when n is negative, as n = {abbreviate(n)} is")
+    k = vanishing_index(a / q, 1 / q)
+    if k is not None and k < -n:
+        raise PoleError(f"(a; q)_n has a pole at n = {abbreviate(n)}, since a = q^{k + 1}")
+    return False
+
+
+def _fractional(a: Scalar, q: Scalar, n: Scalar) -> Scalar:
+    """Enclose (a; q)∞ / (a q^n; q)∞ for an n that is not an integer."""
+    if equals(q, 1):
+        return zero_power(n, "n", a, q) if equals(a, 1) else principal_power(1 - a, n) * constant(1, q)
+    if equals(q, 0):
+        return (1 - to_ball(a)) * (1 + zero_power(n, "n", q))
+    if modulus_sign(q) > 0 or (is_exact(q) and modulus_sign(q) == 0):
+        raise DomainError(f"q must have |q| < 1, or be 1, when n is not an integer, not q = {abbreviate(q)}")
+    # a q^n can be a power of q only if the root of q that n calls for is rational.
+    if is_exact(a) and (root := exact_root(q, n)) is not None and (k := q_exponent(a, root)) is not None:
+        steps = fmpq(k + n.p, n.q)
+        if steps.q == 1 and steps <= 0:
+            raise PoleError(f"(a; q)_n has a pole at n = {abbreviate(n)}, since a q^n = q^{steps}")
+    product = shared(InfiniteProduct, q)
+    below = product.run(lambda: product.value(to_ball(a) * principal_power(product.q, n)))
+    above = _infinite(product, a, q)
+    if above.is_zero() and is_exact(n):
+        return constant(0, below)
+    return above / below
+
+
+def zero_power(x: Scalar, name: str, *like: Scalar) -> Scalar:
+    """Return 0^x, which is 0 for Re x > 0 and undefined otherwise."""
+    real = x.real if is_complex(x) else x
+    if real <= 0:
+        raise DomainError(f"{name} must have a positive real part where it is an exponent of 0, not {x}")
+    return constant(0, x, *like) if real > 0 else unknown(x, *like)

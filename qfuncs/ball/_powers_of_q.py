@@ -1,0 +1,134 @@
+"""Exponents as the kernels take them, and the powers q^x on the principal branch."""
+
+from flint import acb, arb, fmpq, fmpz
+
+from qfuncs._errors import DomainError
+from qfuncs._exact import (
+    ComplexRational,
+    Exact,
+    Scalar,
+    denominator,
+    exact_complex,
+    height,
+    is_exact,
+    q_exponent,
+    squared_modulus,
+    to_ball,
+)
+from qfuncs._parsing import abbreviate
+from qfuncs._precision import at_precision
+from qfuncs._reading import read_exact
+from qfuncs.ball._arithmetic import integer_power
+
+_MAX_EXPONENT_DIGITS = 1000
+_MAX_EXPONENT = fmpz(10) ** _MAX_EXPONENT_DIGITS
+MAX_EXACT_DIGITS = 10**7
+
+
+def operand(x: Scalar, name: str) -> Scalar:
+    """Return a kernel's argument as a ball, an ``fmpq`` or a ``ComplexRational``."""
+    return x if isinstance(x, (fmpq, arb, acb, ComplexRational)) else read_exact(x, name)
+
+
+def exponent(x: Scalar, name: str) -> Scalar:
+    """Return an exponent as ``operand`` does, but as an ``int`` if it is exactly an integer."""
+    x = operand(x, name)
+    size = x.abs_lower() if isinstance(x, (arb, acb)) else abs(x) if isinstance(x, fmpq) else abs(to_ball(x))
+    if size > _MAX_EXPONENT:
+        raise DomainError(f"{name} must be at most 10^{_MAX_EXPONENT_DIGITS} in modulus, not {abbreviate(x)}")
+    if isinstance(x, fmpq):
+        return int(x.p) if x.q == 1 else x
+    if isinstance(x, (arb, acb)) and x.imag.is_zero() and x.real.is_integer():
+        return int(x.real.unique_fmpz())  # type: ignore[arg-type]
+    return x
+
+
+def equals(x: Scalar, value: int) -> bool:
+    """Tell whether a rational or a ball is exactly this integer."""
+    return bool(x == value)
+
+
+def root_order(q: Scalar) -> int | None:
+    """Return the order of q if it is exactly a root of unity. Rationals and balls can only be ±1 or ±i."""
+    if is_exact(q) and height(q) > 1:
+        return None
+    return next((order for order in (1, 2, 4) if equals(integer_power(q, order), 1)), None)
+
+
+def modulus_sign(q: Scalar) -> int:
+    """Return −1 if |q| < 1, +1 if |q| > 1, and 0 if |q| is 1 or may be."""
+    size = abs(q) if not isinstance(q, ComplexRational) else squared_modulus(q)
+    return int(size > 1) - int(size < 1)
+
+
+def vanishing_index(a: Scalar, q: Scalar) -> int | None:
+    """Return the least k ≥ 0 with a q^k = 1, or None if there is none or the input is inexact."""
+    if equals(a, 1):
+        return 0
+    if not (is_exact(a) and is_exact(q)) or equals(a, 0):
+        return None
+    k = q_exponent(1 / a, q)
+    return k if k is not None and k >= 0 else None
+
+
+def principal_log(q: Scalar) -> Scalar:
+    """Enclose log q, as an ``arb`` unless q is complex or negative."""
+    ball = to_ball(q)
+    return acb(ball).log() if ball.real < 0 else ball.log()
+
+
+def principal_power(q: Scalar, x: Scalar) -> Scalar:
+    """Enclose q^x = exp(x log q), for q ≠ 0 or an integer x."""
+    if isinstance(x, int):
+        return integer_power(to_ball(q), x)
+    return (to_ball(x) * principal_log(q)).exp()
+
+
+def exact_root(q: Scalar, x: Scalar) -> Exact | None:
+    """Return the principal r-th root of q, where r is x's denominator, if that root is rational.
+
+    q^x is rational exactly when this root is. For x off the real axis it is transcendental.
+    """
+    if not (is_exact(q) and isinstance(x, fmpq)) or equals(q, 0) or x.q > 4 * height(q) + 4:
+        return None
+    scale = denominator(q)  # scale·root is an algebraic integer, so it is Gaussian if it is rational
+
+    def nearest() -> Exact | None:
+        scaled = acb(principal_power(q, 1 / fmpq(x.q)) * scale)
+        real, imag = scaled.real.unique_fmpz(), scaled.imag.unique_fmpz()
+        return None if real is None or imag is None else exact_complex(fmpq(real, scale), fmpq(imag, scale))
+
+    root = at_precision(3 * height(q) + 64, nearest)
+    return root if root is not None and root ** int(x.q) == q else None
+
+
+def exact_power(q: Scalar, x: Scalar) -> Scalar:
+    """Return q^x exactly, or raise if it is irrational or too long."""
+    if not isinstance(x, int):
+        root = exact_root(q, x)
+        if root is None:
+            raise DomainError(
+                f"exact=True needs a rational value, and q^({abbreviate(x)}) is irrational; leave it out"
+            )
+        q, x = root, int(x.p)
+    check_exact_size(abs(x) * growth(q))
+    return integer_power(q, x)
+
+
+def growth(x: Exact) -> int:
+    """Return about how many bits each further power of x adds."""
+    return 0 if equals(x, 0) or root_order(x) else max(1, height(x) - 1)
+
+
+def fits_exactly(bits: int) -> bool:
+    """Tell whether exact work on numbers of this length is within the limit."""
+    return 3 * bits <= 10 * MAX_EXACT_DIGITS
+
+
+def check_exact_size(bits: int) -> None:
+    """Refuse exact work on numbers of this length if it is past the limit."""
+    if not fits_exactly(bits):
+        raise DomainError(
+            f"exact=True is limited to numbers of about {MAX_EXACT_DIGITS:,} digits, and these arguments "
+            "need more; leave it out and choose the digits with dps"
+        )
