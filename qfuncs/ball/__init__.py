@@ -1,6 +1,25 @@
 """The q-functions on Arb balls at flint's current precision, for building proofs on."""
 
+from qfuncs.ball._binomials import qbinomial, qmultinomial, qnumber
+from qfuncs.ball._gamma import qdigamma, qfactorial, qgamma, qloggamma
+from qfuncs.ball._paired_series import PairedSeries
 from qfuncs.ball._pochhammer import QPochhammer, qexp_big, qexp_small, qpochhammer
+from qfuncs.ball._rogers_szego import rogers_szego
 from qfuncs.ball._trapezoid import TrapezoidRule
 
-__all__ = ["QPochhammer", "TrapezoidRule", "qexp_big", "qexp_small", "qpochhammer"]
+__all__ = [
+    "PairedSeries",
+    "QPochhammer",
+    "TrapezoidRule",
+    "qbinomial",
+    "qdigamma",
+    "qexp_big",
+    "qexp_small",
+    "qfactorial",
+    "qgamma",
+    "qloggamma",
+    "qmultinomial",
+    "qnumber",
+    "qpochhammer",
+    "rogers_szego",
+]

@@ -8,6 +8,7 @@ from flint import acb, arb, ctx, fmpq
 
 from qfuncs._errors import DomainError
 from qfuncs._exact import ComplexRational, Scalar, is_exact
+from qfuncs._precision import at_precision
 
 # In steps of a series or product, each weighted by its precision: a few minutes of computing.
 MAX_WORK = 10**8
@@ -68,9 +69,9 @@ def integer_power(x: Scalar, n: int) -> Scalar:
     """Return x^n for an integer n of any size, exactly if x is exact."""
     if is_exact(x):
         x = x * fmpq(1)
-        if x in (0, 1, -1) and n > 2:  # fmpq takes no exponent longer than a machine word
+        if x in (1, -1) or (x == 0 and n > 0):  # fmpq takes no exponent longer than a machine word
             n = 2 - n % 2
-        return x ** (n % 2 if x in (1, -1) else n)
+        return x**n
     if n < 0:
         return 1 / integer_power(x, -n)
     if n < _MAX_BINARY_EXPONENT and (power := x**n).is_finite():
@@ -79,6 +80,11 @@ def integer_power(x: Scalar, n: int) -> Scalar:
     for bit in bin(n)[2:]:
         power = power * power * x if bit == "1" else power * power
     return power
+
+
+def with_extra_bits(bits: int, compute: Callable[[], Scalar]) -> Scalar:
+    """Call ``compute()`` at a precision raised by ``bits``."""
+    return at_precision(ctx.prec + bits, compute)
 
 
 def powers(x: Scalar, count: int) -> list[Scalar]:

@@ -19,7 +19,7 @@ def count_corrections(distance: float, nats: float) -> int:
 
 
 def euler_maclaurin_sum(a: Scalar, t: Scalar, order: int, corrections: int) -> Scalar:
-    """Enclose S_order(a) for order 0 or 1, |a| < 1 and Re t > 0, with Bernoulli numbers to ``corrections``."""
+    """Enclose S_order(a) for order 0 or 1, |a| < 1 and Re t > 0, with B_2 … B_corrections."""
     depth = -a.abs_upper().log()
     if not (depth > 0 and t.real > 0):
         return unknown(a, t)

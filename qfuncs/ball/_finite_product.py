@@ -2,10 +2,9 @@
 
 import math
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from qfuncs._exact import Scalar, height, is_exact, to_ball
-from qfuncs._precision import at_precision
 from qfuncs.ball._arithmetic import (
     Progression,
     check_work,
@@ -13,9 +12,10 @@ from qfuncs.ball._arithmetic import (
     estimate_log,
     integer_power,
     unknown,
+    with_extra_bits,
 )
 from qfuncs.ball._infinite_product import InfiniteProduct, bits_near_circle
-from qfuncs.ball._powers_of_q import check_exact_size, equals, growth, modulus_sign, root_order
+from qfuncs.ball._powers_of_q import check_exact_size, equals, exact_power, growth, modulus_sign, root_order
 from qfuncs.ball._sharing import shared
 
 # No other method is worth setting up for this few factors.
@@ -23,10 +23,13 @@ _SHORT = 64
 _ADVICE = "with |q| = 1, use a smaller n or move |a| away from 1"
 
 
-def exact_product(a: Scalar, q: Scalar, n: int) -> Scalar:
-    """Return (a; q)_n exactly."""
+def exact_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
+    """Return (a q^shift; q)_n exactly."""
+    if not n:
+        return fmpq(1)
+    a *= exact_power(q, shift)
     if equals(a, 0) or equals(q, 0):
-        return integer_power(1 - a, min(n, 1))
+        return 1 - a
     if order := root_order(q):
         check_exact_size(n * growth(1 - integer_power(a, order)) // order)
         return _periodic(a, q, n, order)
@@ -40,7 +43,7 @@ def finite_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
         return Progression(to_ball(q)).product(to_ball(a), n)
     # q is raised to powers up to n·(n + shift).
     extra = 2 * (n + abs(shift)).bit_length()
-    return at_precision(ctx.prec + extra, lambda: _long_product(a, q, n, shift))
+    return with_extra_bits(extra, lambda: _long_product(a, q, n, shift))
 
 
 def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:

@@ -45,6 +45,8 @@ class InfiniteProduct:
         modulus = float(self.q.abs_upper())
         self._uses_euler = modulus <= _EULER_MODULUS
         self._polynomial: Scalar = None
+        self._euler_function: Scalar = None
+        self._log_reciprocal: Scalar = None
         self._calls = 0
         self.converges = True
         self._bits = 0
@@ -82,6 +84,18 @@ class InfiniteProduct:
             if large:
                 return self._reversed(a, large) * self._unreduced(a * integer_power(self.q, large))
         return self._unreduced(a)
+
+    def euler_function(self) -> Scalar:
+        """Enclose (q; q)∞."""
+        if self._euler_function is None:
+            self._euler_function = self.value(self.q)
+        return self._euler_function
+
+    def log_reciprocal_euler_function(self) -> Scalar:
+        """Enclose −log (q; q)∞, for q > 0."""
+        if self._log_reciprocal is None:
+            self._log_reciprocal = self.polylog_sum(self.q, 0)
+        return self._log_reciprocal
 
     def finite(self, a: Scalar, n: int) -> Scalar:
         """Enclose (a; q)_n at a cost that does not grow with n."""
@@ -166,7 +180,7 @@ class InfiniteProduct:
         return self._steps_to_circle(a.abs_upper() / a.abs_lower().max(1)) > _MAX_SPREAD
 
     def _count_large(self, a: Scalar, most: int | None = None) -> int | None:
-        """Return how many leading factors, all with |a q^k| > 1, to reverse. None if the balls are too wide."""
+        """Return how many leading factors, all with |a q^k| > 1, to reverse. None for too wide a ball."""
         steps = self._steps_to_circle(a.abs_upper())
         if steps <= min(2 * self.cost, _MAX_SPREAD):
             return 0

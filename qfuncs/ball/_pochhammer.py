@@ -6,7 +6,7 @@ from qfuncs._errors import DomainError, PoleError
 from qfuncs._exact import Scalar, is_exact, q_exponent, to_ball
 from qfuncs._parsing import abbreviate
 from qfuncs._reading import read_integer
-from qfuncs.ball._arithmetic import constant, is_complex, unknown
+from qfuncs.ball._arithmetic import constant
 from qfuncs.ball._finite_product import exact_product, finite_product
 from qfuncs.ball._infinite_product import InfiniteProduct
 from qfuncs.ball._powers_of_q import (
@@ -17,6 +17,7 @@ from qfuncs.ball._powers_of_q import (
     operand,
     principal_power,
     vanishing_index,
+    zero_power,
 )
 from qfuncs.ball._sharing import shared
 
@@ -50,7 +51,7 @@ class QPochhammer:
         return _infinite(self._product, operand(a, "a"), self._q)
 
     def taylor(self, a: Scalar, length: int) -> list[Scalar]:
-        """Enclose the first ``length`` Taylor coefficients of x ↦ (x; q)∞ at x = a, for a length of 1 to 4."""
+        """Enclose the first ``length`` (1 to 4) Taylor coefficients of x ↦ (x; q)∞ at x = a."""
         a, length = operand(a, "a"), read_integer(length, "length", 1, _MAX_TAYLOR_LENGTH)
         product = self._product
         coefficients: list[Scalar] = product.run(lambda: product.taylor(to_ball(a), length))
@@ -79,7 +80,7 @@ def rational_qpochhammer(a: Scalar, q: Scalar, n: Scalar = None) -> Scalar:
     if isinstance(index, int):
         if _is_zero(a, q, index):
             return fmpq(0)
-        return exact_product(a, q, index) if index >= 0 else 1 / exact_product(a / q, 1 / q, -index)
+        return exact_product(a, q, index) if index >= 0 else 1 / exact_product(a, q, -index, shift=index)
     if index is None and modulus_sign(q) < 0:
         if equals(a, 0) or equals(q, 0):
             return 1 - a
@@ -140,11 +141,3 @@ def _fractional(a: Scalar, q: Scalar, n: Scalar) -> Scalar:
     if above.is_zero() and is_exact(n):
         return constant(0, below)
     return above / below
-
-
-def zero_power(x: Scalar, name: str, *like: Scalar) -> Scalar:
-    """Return 0^x, which is 0 for Re x > 0 and undefined otherwise."""
-    real = x.real if is_complex(x) else x
-    if real <= 0:
-        raise DomainError(f"{name} must have a positive real part where it is an exponent of 0, not {x}")
-    return constant(0, x, *like) if real > 0 else unknown(x, *like)

@@ -18,7 +18,7 @@ from qfuncs._exact import (
 from qfuncs._parsing import abbreviate
 from qfuncs._precision import at_precision
 from qfuncs._reading import read_exact
-from qfuncs.ball._arithmetic import integer_power
+from qfuncs.ball._arithmetic import constant, integer_power, is_complex, unknown
 
 _MAX_EXPONENT_DIGITS = 1000
 _MAX_EXPONENT = fmpz(10) ** _MAX_EXPONENT_DIGITS
@@ -84,6 +84,16 @@ def principal_power(q: Scalar, x: Scalar) -> Scalar:
     return (to_ball(x) * principal_log(q)).exp()
 
 
+def zero_power(x: Scalar, name: str, *like: Scalar) -> Scalar:
+    """Return 0^x, which is 0 for Re x > 0 and undefined otherwise."""
+    real = x.real if is_complex(x) else x
+    if real <= 0:
+        raise DomainError(
+            f"{name} is an exponent of 0 here and must have a positive real part, not {abbreviate(x)}"
+        )
+    return constant(0, x, *like) if real > 0 else unknown(x, *like)
+
+
 def exact_root(q: Scalar, x: Scalar) -> Exact | None:
     """Return the principal r-th root of q, where r is x's denominator, if that root is rational.
 
@@ -105,6 +115,8 @@ def exact_root(q: Scalar, x: Scalar) -> Exact | None:
 def exact_power(q: Scalar, x: Scalar) -> Scalar:
     """Return q^x exactly, or raise if it is irrational or too long."""
     if not isinstance(x, int):
+        if equals(q, 0) and zero_power(x, "the exponent").is_zero():
+            return fmpq(0)
         root = exact_root(q, x)
         if root is None:
             raise DomainError(

@@ -1,0 +1,94 @@
+"""The q-Pochhammer symbol and the q-gamma function: against mpmath, near q = 1, and in the digits."""
+
+import itertools
+import random
+
+import mpmath
+from flint import acb, arb, ctx, fmpq
+
+import qfuncs
+from qfuncs import ball
+
+from .timing import seconds
+
+
+def _seconds_at_varied_points(function, make_first):
+    """Time a function of two full-length arguments, with q near 1/2 and both changing from call to call."""
+    generator = random.Random(0)
+
+    def uniform(low, high):
+        return low + (high - low) * mpmath.ldexp(generator.getrandbits(mpmath.mp.prec), -mpmath.mp.prec)
+
+    points = itertools.cycle([(make_first(uniform), uniform(0.49, 0.51)) for _ in range(64)])
+    return seconds(lambda: function(*next(points)))
+
+
+def _speedup(name, make_first, digits):
+    with mpmath.workdps(digits):
+        theirs, ours = (_seconds_at_varied_points(getattr(m, name), make_first) for m in (mpmath, qfuncs))
+    return theirs / ours
+
+
+def _real(uniform):
+    return uniform(0.1, 0.9)
+
+
+def _complex(uniform):
+    return mpmath.mpc(uniform(0.1, 0.9), uniform(0.1, 0.9))
+
+
+class AgainstMpmath:
+    """How many times faster the public call is."""
+
+    params = (15, 50, 1000)
+    param_names = ("digits",)
+    unit = "ratio"
+
+    def track_real_product(self, digits):
+        """Targets: 10, 30 and 100."""
+        return _speedup("qp", _real, digits)
+
+    def track_complex_product(self, digits):
+        """Targets: 10, 30 and 100."""
+        return _speedup("qp", _complex, digits)
+
+    def track_qgamma(self, digits):
+        """Targets: 10, 20 and 50."""
+        return _speedup("qgamma", lambda uniform: uniform(0.1, 5), digits)
+
+
+class NearTheCircle:
+    """The time of (a; q)∞ at 50 digits over that of (1/2; 1/2)∞. Target: at most 100 for (1/2; 1 − 10⁻⁶)∞."""
+
+    params = (("1/2", "q", "3+4j"), ("0.999", "0.999999", "0.999999999999", "-0.999999"))
+    param_names = ("a", "q")
+    unit = "ratio"
+
+    def track_slowdown(self, a, q):
+        near = seconds(lambda: qfuncs.qpochhammer(q if a == "q" else a, q, dps=50))
+        return near / seconds(lambda: qfuncs.qpochhammer("1/2", "1/2", dps=50))
+
+
+class TenTimesTheDigits:
+    """The time at ten times the digits over the time at these."""
+
+    params = ((100, 1000), ("0.51", "0.999999"))
+    param_names = ("digits", "q")
+    unit = "ratio"
+
+    def track_product(self, digits, q):
+        more = seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=10 * digits))
+        return more / seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=digits))
+
+
+class ManyPoints:
+    """A hundred points of the unit circle through one ``QPochhammer``, as a contour integral takes them."""
+
+    params = (("1/2", "9/10", "99/100", "999/1000"),)
+    param_names = ("q",)
+
+    def time_unit_circle(self, q):
+        with ctx.workprec(230):
+            product = ball.QPochhammer(fmpq(q))
+            for k in range(1, 101):
+                product(acb(arb(k) / 101).exp_pi_i())
