@@ -3,22 +3,49 @@
 from dataclasses import FrozenInstanceError
 from typing import Any, NoReturn, Self
 
-from masep._rates import Rates, read_rates
+from masep import _moments, _quantities
+from masep._partition.evaluator import Contours
+from masep._partition.request import Fugacities
+from masep._rates import Rates, read_fugacity, read_rates
+from masep._results import Table, evaluate, to_table
 from qfuncs.proving import to_mpq
 
 _RATE_NAMES = ("q", "alpha", "beta", "gamma", "delta")
 
 
 class Model:
-    """The open ASEP with N = 2 + len(r) species of particles."""
+    """The open ASEP with N = 2 + len(r) species of particles, and its stationary state.
+
+    A larger label passes a smaller one to its right at rate 1, and one to its left at rate ``q``. Label 0 is
+    a hole, N is the fastest species, and 1 … N−1 are the middle species. At the left end N replaces a hole or
+    species 1 at rate ``alpha``, and species 1 fills a hole at rate ``gamma``. At the right end N leaves at
+    rate ``beta`` and enters at rate ``delta``. The ends also exchange the middle species along the chain
+    1, N−1, 2, N−2, …: an entry of ``r`` is the ratio r_j of the two rates of its j-th link, or that pair of
+    rates, (δ_j, β_j) for odd j and (γ_j, α_j) for even j.
+
+    The rates must have α, β > 0 and q, γ, δ, r_j ≥ 0, with γ = 0 or α + γ ≥ 1 − q. A float is read as the
+    decimal that it prints as. A model is frozen, hashable and picklable.
+
+    Every quantity takes ``dps``, which defaults to ``mpmath.mp.dps``, and returns mpmath numbers with all those
+    digits proved. With ``exact=True`` it returns gmpy2's ``mpq``. Weights have ⟨W|V⟩ = 1, so Z_0 = 1.
+
+    >>> model = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
+    >>> print(model.partition_function(10**6))
+    1.64863243645009e+903080
+    >>> shorter, longer = model.partition_function([3, 4], exact=True)
+    >>> model.current(4, exact=True) == shorter / longer
+    True
+    """
 
     __module__ = "masep"
-    __slots__ = ("_rates",)
+    __slots__ = ("_contours", "_rates")
+    _contours: Contours
     _rates: Rates
 
     def __init__(self, *, q: Any, alpha: Any, beta: Any, gamma: Any = 0, delta: Any = 0, r: Any = ()) -> None:
         rates = read_rates(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, r=r)
         object.__setattr__(self, "_rates", rates)
+        object.__setattr__(self, "_contours", {})
 
     @property
     def q(self) -> Any:
@@ -63,6 +90,101 @@ class Model:
     def replace(self, **rates: Any) -> Self:
         """Return a model with the given rates changed and the others kept."""
         return type(self)(**{**self.__getstate__(), **rates})
+
+    def partition_function(
+        self, L: Any, xi: Any = 1, method: str = "auto", *, dps: Any = None, exact: bool = False
+    ) -> Any:
+        """Return Z_L(ξ), the total weight of L sites with a factor ξ for each middle particle.
+
+        ``L`` is an integer from 0 to 10²⁴, or a list or array of them, which share their work. ``xi`` may be
+        negative or complex. ``method`` is "auto" for the fastest, or one of "contour", "recursion",
+        "coefficients", "closed_form" and "enumeration", which runs or raises.
+
+        >>> model = Model(q=0, alpha=1, beta=1)  # its partition functions are the Catalan numbers
+        >>> [int(z) for z in model.partition_function(range(6), exact=True)]
+        [1, 2, 5, 14, 42, 132]
+        """
+        return self._partition(
+            L, Fugacities.uniform(self._rates, read_fugacity(xi, "xi")), method, dps, exact
+        )
+
+    def grand_partition_function(
+        self, L: Any, fugacities: Any, method: str = "auto", *, dps: Any = None, exact: bool = False
+    ) -> Any:
+        """Return Z_L(ζ_1, …, ζ_N), the total weight with a factor ζ_j for each particle of species j.
+
+        ``L`` and ``method`` are as for ``partition_function``. The contour integral needs ζ_N > 0 and ζ_1 ≠ 0.
+
+        >>> model = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", r=[2])
+        >>> model.grand_partition_function(2, [0, 0, 0], exact=True) == (model.alpha + model.gamma) ** -2
+        True
+        """
+        values = _quantities.read_fugacities(fugacities, self.N)
+        return self._partition(L, Fugacities.by_species(self._rates, values), method, dps, exact)
+
+    def equilibrium_factor(
+        self, ell: Any, fugacities: Any = None, *, dps: Any = None, exact: bool = False
+    ) -> Any:
+        """Return Z°_ℓ, the factor by which the middle species reweight a configuration with ℓ of them.
+
+        ``fugacities`` are ζ_1, …, ζ_{N−1}, all 1 by default. For three species Z°_ℓ = (−r_1;q)_ℓ:
+
+        >>> Model(q="1/2", alpha=1, gamma=1, beta=1, r=[2]).equilibrium_factor(3, exact=True)
+        mpq(9,1)
+        """
+        return _quantities.equilibrium_factor(self._rates, ell, fugacities, dps, exact)
+
+    def coefficients(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
+        """Return Z_{L,0} … Z_{L,L}, the coefficients of Z_L(ξ), each to full relative precision. L ≤ 10⁶."""
+        return to_table(_quantities.coefficients(self._rates, L, dps, exact))
+
+    def coefficient(self, L: Any, k: Any, *, dps: Any = None, exact: bool = False) -> Any:
+        """Return Z_{L,k}, the total weight of the configurations with k middle particles. 0 ≤ k ≤ L ≤ 10⁶."""
+        return _quantities.coefficients(self._rates, L, dps, exact, k=k)[0]
+
+    def number_distribution(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
+        """Return P_k = Z_{L,k}/Z_L, the probability of k middle particles, for k = 0 … L. L ≤ 10⁶.
+
+        >>> [str(p) for p in Model(q=1, alpha=1, gamma=1, beta=1).number_distribution(3, exact=True)]
+        ['1/8', '3/8', '3/8', '1/8']
+        """
+        return to_table(_quantities.coefficients(self._rates, L, dps, exact, normalised=True))
+
+    def current(self, L: Any, *, dps: Any = None, exact: bool = False) -> Any:
+        """Return Z_{L−1}/Z_L, the current of the fastest species, for L ≥ 1 or a list of such.
+
+        The holes carry the opposite current, and the middle species none.
+        """
+        lengths, shape = _quantities.read_lengths(L, lowest=1)
+        values = _quantities.currents(self._rates, lengths, dps, exact, self._contours)
+        return values[0] if shape is None else to_table(values, shape)
+
+    def densities(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
+        """Return the mean fraction of the L ≥ 1 sites that each species holds: shape (N+1,), holes first.
+
+        >>> model = Model(q="1/2", alpha="1/5", gamma="9/10", beta="7/10", delta="1/10")
+        >>> [round(float(density), 6) for density in model.densities(10**9)]  # 2/11, 7/11, 2/11
+        [0.181818, 0.636364, 0.181818]
+        """
+        return to_table(_moments.densities(self._rates, L, dps, exact, self._contours))
+
+    def variances(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
+        """Return the variance of the number of each species on L ≥ 1 sites: shape (N+1,), holes first."""
+        return to_table(_moments.variances(self._rates, L, dps, exact, self._contours))
+
+    def _partition(self, L: Any, fugacities: Fugacities, method: str, dps: Any, exact: bool) -> Any:
+        lengths, shape = _quantities.read_lengths(L)
+        request = _quantities.make_request(self._rates, lengths, fugacities, dps, exact)
+        if method == "enumeration":
+            from masep.enumeration import _weighted_sum  # here, so that the other methods start up without it
+
+            by_species = fugacities.in_label_order(self._rates)
+            # The longest goes first, so that a length past the limit is refused before any work.
+            sums = {length: _weighted_sum(self, length, by_species) for length in sorted(set(lengths))[::-1]}
+            values = evaluate(lambda lift: [sums[length] for length in lengths], dps, exact)
+        else:
+            values = _quantities.partition_functions(request, method, dps, self._contours)
+        return values[0] if shape is None else to_table(values, shape)
 
     def __getstate__(self) -> dict[str, Any]:
         """Return the arguments that rebuild this model, as text, which no dependency's upgrade can change."""

@@ -1,0 +1,95 @@
+"""Which methods apply to a request, and which of them is fastest."""
+
+from collections.abc import Callable
+
+from flint import fmpq
+
+from masep._partition import costs, limits, recursion, species
+from masep._partition.request import Request
+from qfuncs import DomainError
+
+MAX_CONTOUR_Q = fmpq(999, 1000)
+MAX_LINEAR_LENGTH = 10**6
+
+
+def choose_method(request: Request, method: object, repeats: int = 1) -> str:
+    """Return the method named, or for "auto" the fastest, to be run ``repeats`` times.
+
+    Raise if it does not apply or is past a limit.
+    """
+    if method != "auto" and not (isinstance(method, str) and method in _OBSTACLES):
+        known = ", ".join(map(repr, ["auto", *_OBSTACLES, "enumeration"]))
+        raise DomainError(f"method must be one of {known}, not {method!r}")
+    names = list(_OBSTACLES) if method == "auto" else [str(method)]
+    obstacles = {name: _OBSTACLES[name](request) for name in names}
+    seconds = {name: costs.seconds(request, name) for name in names if not obstacles[name]}
+    if not seconds:
+        if method != "auto":
+            raise DomainError(f"method {method!r} {obstacles[str(method)]}; try method='auto'")
+        raise DomainError(_no_method(request, obstacles))
+    fastest = min(seconds, key=seconds.__getitem__)
+    costs.check_work(request, fastest, repeats)
+    return fastest
+
+
+def _no_method(request: Request, obstacles: dict[str, str]) -> str:
+    reasons = "; ".join(f"{name} {obstacles[name]}" for name in ("contour", "coefficients", "recursion"))
+    advice = "drop exact=True or lower L" if request.exact else "lower L"
+    return f"no method reaches L = {request.longest:,} here: {reasons}; {advice}"
+
+
+def _contour(request: Request) -> str:
+    q, zeta = request.rates.q, request.fugacities.fastest
+    if request.exact:
+        return "gives no exact results"
+    if q > MAX_CONTOUR_Q:
+        return f"needs q from 0 to {float(MAX_CONTOUR_Q)}, not {q}"
+    if not (isinstance(zeta, fmpq) and zeta > 0):
+        return "needs the fugacity of the fastest species to be above 0"
+    return _expansion(request)
+
+
+def _recursion(request: Request) -> str:
+    if request.rates.q == 1:
+        return "" if request.fugacities.fastest == 1 else _length(request, recursion.MAX_LENGTH)
+    return _length(request, recursion.MAX_LENGTH) or _expansion(request)
+
+
+def _coefficients(request: Request) -> str:
+    return "needs q other than 1" if request.rates.q == 1 else _length(request, MAX_LINEAR_LENGTH)
+
+
+def _closed_form(request: Request) -> str:
+    rates = request.rates
+    if request.fugacities.fastest != 1:
+        return "needs the fugacity of the fastest species to be 1"
+    if rates.q == 1:
+        return ""
+    if not limits.is_totally_asymmetric(rates):
+        return "needs q = 1, or q = delta = 0 with gamma equal to 0 or 1 - alpha"
+    return _length(request, MAX_LINEAR_LENGTH) or _expansion(request)
+
+
+def _length(request: Request, limit: int) -> str:
+    return f"needs L from 0 to {limit:,}" if request.longest > limit else ""
+
+
+def _expansion(request: Request) -> str:
+    """Say what keeps Z_L from being a short sum of two-species values."""
+    middle, zeta = request.fugacities.middle, request.fugacities.fastest
+    if species.linked_species(request.rates) < 2:
+        return ""
+    if not (isinstance(zeta, fmpq) and zeta >= 0):
+        return "needs the fugacity of the fastest species to be at least 0 if N > 2"
+    if middle[0] == 0 and any(fugacity != 0 for fugacity in middle):
+        return "needs the fugacity of species 1 to be other than 0 if N > 2"
+    return ""
+
+
+# Each returns what keeps the method from a request, or nothing.
+_OBSTACLES: dict[str, Callable[[Request], str]] = {
+    "closed_form": _closed_form,
+    "contour": _contour,
+    "recursion": _recursion,
+    "coefficients": _coefficients,
+}

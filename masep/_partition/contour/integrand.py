@@ -1,0 +1,103 @@
+"""The integrand without g^L on the unit circle: its values at the nodes, and bounds on it.
+
+It is (λc, bc, cd;q)∞ (q, z², z⁻²;q)∞ Φ(z) / ∏_u (uz, u/z;q)∞, and does not change under z → 1/z.
+"""
+
+import math
+
+from flint import acb, arb
+
+from masep._partition.contour.parameters import CONSTANT_PAIRS, FAMILIES, LAMBDA, Ladder, Parameters
+from masep._partition.contour.residues import Residues, coinciding_families
+from qfuncs import ball
+from qfuncs.ball._paired_series import PairedSeries
+from qfuncs.proving import Exact, Scalar
+
+
+class Weight:
+    """The factors that do not depend on λ, which every fugacity of the middle species shares."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.ladders = {u: Ladder(parameters, u) for u in FAMILIES if not parameters.values[u].is_zero()}
+        self.euler = parameters.pochhammer(parameters.q)
+        self.nodes: dict[tuple[int, int], tuple[acb, arb, arb]] = {}
+
+    def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[acb, arb, arb]:
+        """Return the node z, z + 1/z, and |(z²;q)∞/(bz, cz, dz;q)∞|²."""
+        key = rule.count, j
+        if key not in self.nodes:
+            pochhammer, z = self.parameters.pochhammer, rule.node(j)
+            divisor = arb(1)
+            for family in self.ladders:
+                divisor *= _squared_modulus(pochhammer(z * self.parameters.values[family]))
+            self.nodes[key] = z, 2 * z.real, _squared_modulus(pochhammer(z * z)) / divisor
+        return self.nodes[key]
+
+
+class Integrand:
+    """The integrand for one λ. It keeps what it works out, for other lengths to use."""
+
+    def __init__(self, weight: Weight, lam: Exact) -> None:
+        self._weight = weight
+        self.parameters = weight.parameters.with_lambda(lam)
+        self.ladders = (
+            weight.ladders if lam == 0 else {LAMBDA: Ladder(self.parameters, LAMBDA), **weight.ladders}
+        )
+        self.constant = weight.euler * self.parameters.pair_constant(CONSTANT_PAIRS)
+        self.nodes: dict[tuple[int, int, int], tuple[arb, Scalar]] = {}
+        self._phis: dict[int, PairedSeries] = {}
+        self._residues: dict[tuple[int, ...], Residues] = {}
+
+    def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[arb, Scalar]:
+        """Return z + 1/z at the node, and the integrand there over its constant factor."""
+        key = rule.count, math.ceil(rule.width), j
+        if key not in self.nodes:
+            z, x, weight = self._weight.at_node(rule, j)
+            lam, pochhammer = self.parameters.values[LAMBDA], self.parameters.pochhammer
+            forward = pochhammer(lam * z)
+            divisor = (
+                _squared_modulus(forward)
+                if isinstance(lam, arb)
+                else forward * pochhammer(lam * z.conjugate())
+            )
+            self.nodes[key] = x, weight * self._phi(rule.width)(x) / divisor
+        return self.nodes[key]
+
+    def bound_on_rims(self, width: float) -> arb:
+        """Bound the modulus on the circles |z| = exp(±width)."""
+        radius = arb(width).exp()
+        floors = (ladder.floor_on_rims(radius) for ladder in self.ladders.values())
+        return self._numerator_bound(radius, width) / math.prod(floors, start=arb(1))
+
+    def bound_on_nodes(self, rule: ball.TrapezoidRule) -> arb:
+        """Bound the modulus at all nodes."""
+        floors = (ladder.floor_on_nodes(rule.count) for ladder in self.ladders.values())
+        return self._numerator_bound(arb(1), rule.width) / math.prod(floors, start=arb(1))
+
+    def residues(self, family: int, among: list[int]) -> Residues:
+        """Return a family's residues, split from those of the families ``among`` that share its poles."""
+        coinciding = coinciding_families(self.parameters, family, among)
+        key = (family, *coinciding)
+        if key not in self._residues:
+            self._residues[key] = Residues(self.parameters, family, coinciding)
+        return self._residues[key]
+
+    def _numerator_bound(self, radius: arb, width: float) -> arb:
+        pochhammer, square = self.parameters.pochhammer, radius * radius
+        bound: arb = (
+            abs(self.constant) * pochhammer(-square) * pochhammer(-1 / square) * self._phi(width).bound
+        )
+        return bound
+
+    def _phi(self, width: float) -> PairedSeries:
+        rounded = math.ceil(width)  # so that annuli of similar width share one series
+        if rounded not in self._phis:
+            self._phis[rounded] = self.parameters.phi(2 * arb(rounded).cosh())
+        return self._phis[rounded]
+
+
+def _squared_modulus(z: Scalar) -> arb:
+    real, imag = z.real, z.imag
+    square: arb = real * real + imag * imag
+    return square

@@ -1,0 +1,141 @@
+"""𝒵_L as a trapezoid sum on the unit circle plus weighted residues, at a cost that does not grow with L.
+
+g^L is a peak of width L^(−1/2) at z = 1. The rule has about √L nodes, of which only those under the peak are
+worked out. Every pole near or outside the circle is accounted for exactly, so none needs more nodes.
+"""
+
+import math
+
+from flint import acb, arb, ctx, fmpq
+
+from masep._partition.contour.integrand import Integrand, Weight
+from masep._partition.contour.parameters import LAMBDA, Parameters, UndecidedError
+from masep._partition.truncation import widen
+from masep._progress import tracked
+from masep._rates import Rates
+from qfuncs import ball
+from qfuncs.proving import Exact, Scalar
+
+# Saved work is dropped once it is this many nodes or values of λ, which keeps it to some tens of megabytes.
+_MAX_SAVED_NODES = 20_000
+_MAX_SAVED_INTEGRANDS = 128
+# The four families meet the two rims in at most eight ways, so one of ten evenly spaced widths is clear.
+_WIDTHS_TRIED = 10
+
+
+class Contour:
+    """The integral for one model and one ζ > 0, at the precision current when it is made."""
+
+    def __init__(self, rates: Rates, zeta: fmpq) -> None:
+        self._r0 = rates.r0
+        self._weight = Weight(Parameters.without_lambda(rates, zeta))
+        self._integrands: dict[Exact, Integrand] = {}
+
+    def two_species(self, L: int, xi: Exact) -> Scalar:
+        """Return 𝒵_L(ξ)."""
+        try:
+            return _integrate(self._integrand(self._r0 * xi), L)
+        except UndecidedError:
+            return arb("nan")
+
+    def _integrand(self, lam: Exact) -> Integrand:
+        saved = len(self._weight.nodes) + sum(len(integrand.nodes) for integrand in self._integrands.values())
+        if saved > _MAX_SAVED_NODES or len(self._integrands) > _MAX_SAVED_INTEGRANDS:
+            self._integrands.clear()
+        if len(self._weight.nodes) > _MAX_SAVED_NODES:
+            self._weight.nodes.clear()
+        if lam not in self._integrands:
+            self._integrands[lam] = Integrand(self._weight, lam)
+        return self._integrands[lam]
+
+
+def _integrate(integrand: Integrand, L: int) -> Scalar:
+    parameters = integrand.parameters
+    bits = ctx.prec - L.bit_length()  # raising to the power L loses the rest
+    # |g(e^iθ)/g(1)| = 1 − 4·curvature·sin²(θ/2).
+    curvature = float(parameters.root / (1 + parameters.root) ** 2)
+    width = _choose_width(integrand, curvature * L, bits)
+    rim_bound = integrand.bound_on_rims(width) * parameters.site_power(2 * arb(width).cosh(), L)
+    if not rim_bound.is_finite():
+        raise UndecidedError
+
+    counts = {family: ladder.count_outside(-width) for family, ladder in integrand.ladders.items()}
+    families = [family for family, count in counts.items() if count]
+    outside = {family: integrand.ladders[family].count_outside(width) for family in families}
+    residues = {family: integrand.residues(family, families) for family in families}
+
+    size = sum((residues[family].leading_size(L) for family in families if outside[family]), arb(0))
+    if not size > rim_bound:
+        size += _peak_size(integrand, L, curvature, width)
+    if size.is_zero() or not size.is_finite():
+        size = arb(1) if rim_bound.is_zero() else rim_bound
+    tolerance = size.abs_upper() * arb(2) ** -bits
+
+    rule = _shared_rule(ball.TrapezoidRule.within(tolerance, bound=rim_bound, width=width))
+    total, error = _sum_nodes(integrand, rule, L, curvature, tolerance)
+    error += rule.error(rim_bound).abs_upper() / 2
+    for family in families:
+        value, dropped = residues[family].total(L, rule, outside[family], counts[family], tolerance)
+        total, error = total + value, error + dropped
+    return widen(acb(total) if isinstance(parameters.values[LAMBDA], acb) else total, error)
+
+
+def _ideal_width(q: fmpq, spread: float, bits: float) -> float:
+    """Return the half-width, in log |z|, of the annulus that needs the fewest nodes."""
+    # At log |z| = a, g^L has grown by exp(spread·a²), and the q-products by about exp(3a²/log(1/q)). The
+    # constant keeps the annulus, and so the number of poles in it, moderate when neither grows.
+    products = 3 / float(-arb(q).log()) if q else 0
+    return math.sqrt(bits * math.log(2) / (spread + products + 8))
+
+
+def _choose_width(integrand: Integrand, spread: float, bits: int) -> float:
+    q = integrand.parameters.q
+    ideal = _ideal_width(q, spread, bits)
+    step = min(ideal / 2, float(-arb(q).log()) if q else math.inf) / _WIDTHS_TRIED
+    for attempt in range(_WIDTHS_TRIED):
+        width = ideal - attempt * step
+        clearances = (
+            ladder.clearance(rim) for ladder in integrand.ladders.values() for rim in (width, -width)
+        )
+        if min(clearances, default=step) > step / 3:
+            break
+    return width
+
+
+def _peak_size(integrand: Integrand, L: int, curvature: float, width: float) -> arb:
+    """Estimate the integral over the unit circle from one point on the shoulder of the peak."""
+    probe = ball.TrapezoidRule(4 * 2 ** math.floor(math.log2(1 + math.sqrt(curvature * L))), width)
+    x, value = integrand.at_node(probe, 0)
+    size: arb = abs(integrand.constant * value * integrand.parameters.site_power(x, L)) / probe.count
+    return size
+
+
+def _shared_rule(rule: ball.TrapezoidRule) -> ball.TrapezoidRule:
+    """Round the count up to four leading bits, so that nearby lengths and fugacities share their nodes."""
+    grain = 1 << max(3, rule.count.bit_length() - 4)
+    return ball.TrapezoidRule(-(-rule.count // grain) * grain, rule.width)
+
+
+def _sum_nodes(
+    integrand: Integrand, rule: ball.TrapezoidRule, L: int, curvature: float, tolerance: arb
+) -> tuple[Scalar, arb]:
+    """Return half the mean over the nodes under the peak, and a bound on the share of the others."""
+    parameters, half = integrand.parameters, rule.count // 2
+    bound = integrand.bound_on_nodes(rule)
+    if not bound.is_finite():
+        raise UndecidedError
+    excess = float((1 + bound.abs_upper() * parameters.site_power(arb(2), L) / tolerance).log())
+    if excess < 1:
+        needed = 0
+    elif curvature * L > 0:
+        angle = 2 * math.asin(math.sqrt(min(1, -math.expm1(-excess / L) / (4 * curvature))))
+        needed = min(half, math.ceil(half * angle / math.pi))
+    else:
+        needed = half
+    total = arb(0)
+    for j in tracked(range(needed), "nodes"):
+        x, value = integrand.at_node(rule, j)
+        total += value * parameters.site_power(x, L)
+    # g falls along the upper half of the circle, so the first node left out bounds the rest.
+    rest = bound * parameters.site_power(2 * rule.node(needed).real, L) / 2 if needed < half else arb(0)
+    return integrand.constant * total / rule.count, rest.abs_upper()

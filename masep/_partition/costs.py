@@ -1,0 +1,158 @@
+"""Estimates of each method's work, which choose the method and refuse hopeless requests before they start.
+
+The unit is a second on one core of a server of about 2024. The constants are fitted to timings and are
+right within a factor of a few. A wrong estimate can cost time, but never a digit.
+"""
+
+import math
+from dataclasses import replace
+
+from flint import fmpq
+
+from masep._partition import recursion, species
+from masep._partition.request import Request
+from masep._rates import Rates
+from qfuncs import DomainError
+from qfuncs.proving import Scalar, height
+
+MAX_SECONDS = 600
+
+
+def seconds(request: Request, method: str) -> float:
+    """Estimate the work of a method that applies to the request."""
+    rates, longest = request.rates, request.longest
+    if rates.q == 1:
+        each_coefficient = 3 * longest * _operation(request, longest) if method == "coefficients" else 0
+        return each_coefficient + sum(_symmetric(request, L) for L in request.lengths)
+    if method == "coefficients":
+        return sum(_coefficients(request, L) for L in request.lengths) + equilibrium_seconds(request)
+    if method == "contour":
+        each = sum(_contour(request, L) for L in request.lengths)
+    elif method == "closed_form":
+        each = sum(5 * L * _operation(request, L) for L in request.lengths)
+    elif request.exact:
+        each = recursion.exact_cost(rates, longest)
+    else:
+        each = recursion.cost(rates, longest, request.bits)
+    kept = _deeper_particles(request)
+    return each * (kept + 1) + rates.species * kept * kept * _operation(request, kept)
+
+
+def equilibrium_seconds(request: Request, every_length: bool = True) -> float:
+    """Estimate the work for the equilibrium factors up to the longest length, or for that one alone."""
+    L, kept = request.longest, _deeper_particles(request)
+    if request.rates.q == 1:
+        kept = 0
+    count = (L if every_length else 1) * (kept + 1) + len(request.rates.r) * kept * kept
+    return count * _operation(request, L)
+
+
+def check_work(request: Request, method: str, repeats: int = 1) -> None:
+    """Refuse a request whose estimate is past the limit, and name the longest L that is within it."""
+    if repeats * seconds(request, method) <= MAX_SECONDS:
+        return
+    within, past = -1, request.longest + 1
+    while past - within > 1:
+        trial = (within + past) // 2
+        fits = repeats * seconds(replace(request, lengths=(trial,)), method) <= MAX_SECONDS
+        within, past = (trial, past) if fits else (within, trial)
+    if within == request.longest:
+        raise work_error(f"{len(request.lengths):,} lengths at once", "split the list of L")
+    if method == "contour" or within < 0:
+        raise work_error(
+            "these rates and digits", "ask for fewer digits, a q further from 1 or less extreme rates"
+        )
+    advice = (
+        "drop exact=True and ask for the digits that you need" if request.exact else "or ask for fewer digits"
+    )
+    raise work_error(f"L = {request.longest:,}", f"L must be at most {within:,} here; {advice}")
+
+
+def work_error(cause: str, advice: str) -> DomainError:
+    return DomainError(
+        f"the work for {cause} is estimated to be past the limit of {MAX_SECONDS} seconds: {advice}"
+    )
+
+
+def cancelled_bits(rates: Rates, L: int) -> float:
+    """Estimate the bits that cancel between q-products as q nears 1."""
+    q = rates.q
+    return 0 if not 0 < q < 1 else min(6 / _log_step(q), 4 * L * math.log2(1 + 1 / _log_step(q)))
+
+
+def _log_step(q: fmpq) -> float:
+    """Return |log q|, kept within the range of a float."""
+    return (
+        min(max(abs(math.log1p(float(q - 1)) if abs(q - 1) * 2 < 1 else _log(q)), 1e-100), 1e6) if q else 1e6
+    )
+
+
+def _log(x: Scalar) -> float:
+    """Estimate log |x| for an exact number, and give 0 for zero and for a power series."""
+    if not isinstance(x, fmpq):
+        return max(_log(x.real), _log(x.imag)) if hasattr(x, "imag") else 0
+    return math.log(abs(int(x.p))) - math.log(int(x.q)) if x else 0
+
+
+def _ball_operation(bits: float) -> float:
+    return 1e-7 + 2.5e-9 * math.pow(bits / 64, 1.6)
+
+
+def _operation(request: Request, L: int) -> float:
+    """Estimate one multiplication with its addition, on the numbers that occur at length L."""
+    rates = request.rates
+    if not request.exact:
+        return 2 * _ball_operation(request.bits + cancelled_bits(rates, L))
+    exact_fugacities = (value for value in request.fugacities.values if isinstance(value, fmpq))
+    per_site = sum(map(height, (rates.c, rates.s, rates.p, rates.r0, *rates.r, *exact_fugacities)))
+    growth = L.bit_length() if rates.q == 1 else L * (height(rates.q) - 1) * rates.species / 4
+    return 1e-6 + 1e-7 * math.pow(L * (per_site + max(growth, 0)) / 64, 1.4)
+
+
+def _gaussian_terms(q: fmpq, log_size: float, bits: float) -> float:
+    """Estimate how many terms x^k q^(k²/2)/(q;q)_k count, given log |x|."""
+    step = _log_step(q)
+    return (max(log_size, 0) + 0.5) * 2 / step + math.sqrt(2 * bits * math.log(2) / step) + 1
+
+
+def _deeper_particles(request: Request) -> int:
+    rates, middle = request.rates, request.fugacities.middle
+    if species.linked_species(rates) < 2:
+        return 0
+    if not rates.q:
+        return 1
+    if request.exact or rates.q >= 1:
+        return request.longest
+    log_size = sum(max(_log(ratio), 0) for ratio in rates.r[:3]) + max(map(_log, middle)) - _log(middle[0])
+    bits = request.bits + cancelled_bits(rates, request.longest)
+    return int(min(request.longest, _gaussian_terms(rates.q, log_size, bits)))
+
+
+def _symmetric(request: Request, L: int) -> float:
+    if request.fugacities.fastest != 1:
+        return L * L * _operation(request, L)
+    return (L / 50 if request.exact else 50) * _operation(request, L)
+
+
+def _coefficients(request: Request, L: int) -> float:
+    rates = request.rates
+    terms: float = 1.25 * L + 10
+    if not rates.q:
+        terms = min(terms, 10 + L / 2 * request.exact)
+    elif not request.exact and rates.q < 1:
+        bits = request.bits + cancelled_bits(rates, L)
+        terms = min(terms, 5 * _gaussian_terms(rates.q, _log(rates.s), bits))
+    return 1e-4 + L * terms * _operation(request, L)
+
+
+def _contour(request: Request, L: int) -> float:
+    rates, step = request.rates, _log_step(request.rates.q)
+    bits = request.bits + L.bit_length() + 10 / step
+    lam = max(_log(rates.r0) + _log(request.fugacities.middle[0]), 0)
+    log_size = lam + max(_log(rates.s), _log(rates.c), 0) + abs(_log(request.fugacities.fastest))
+    terms = _gaussian_terms(rates.q, log_size, bits)
+    nodes = bits / 3
+    poles = log_size / step
+    # On a long lattice all but the first residues are bounded and not worked out.
+    residues = poles * (10 + min(poles, bits / (1 + L * step)) * 3)
+    return 2e-4 + (nodes * (40 + 8 * terms) + 2 * residues) * _ball_operation(bits)

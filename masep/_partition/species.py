@@ -1,0 +1,190 @@
+"""From two species to N: the equilibrium factors Z°_ℓ, and Z_L = Σ_ℓ Z°_ℓ 𝒵_{L,ℓ}.
+
+``middle`` is always the tuple of the middle species' fugacities in order of depth, and ``r`` has the
+ratios that link them.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from operator import mul
+
+from flint import acb, acb_poly, arb, arb_poly, fmpq
+
+from masep._arithmetic import dot, power, powers, q_factorials
+from masep._partition.truncation import cut_tolerance, euler_terms, widen
+from masep._progress import tracked
+from masep._rates import Rates
+from masep._results import Lift
+from qfuncs import ball
+from qfuncs.proving import Scalar, to_ball
+
+
+def linked_species(rates: Rates) -> int:
+    """Return how many middle species, in order of depth, the stationary state can hold."""
+    if not rates.gamma:
+        return 0
+    return next((depth for depth, ratio in enumerate(rates.r, start=1) if not ratio), rates.species - 1)
+
+
+def symmetric_shares(r: Sequence[fmpq]) -> list[fmpq]:
+    """Return the weight r_1 … r_j of a particle of each depth j, which is all that matters at q = 1."""
+    return list(accumulate(r, mul, initial=fmpq(1)))
+
+
+def equilibrium_factors(
+    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift
+) -> list[Scalar]:
+    """Return Z°_0 … Z°_top."""
+    if q == 1:
+        return powers(lift(dot(symmetric_shares(r), middle)), top)
+    if not _expands(q, r, middle, top, lift):
+        return _finite_factors(q, r, middle, top, lift)
+    weights, tail = expansion(q, r, middle, top, lift)
+    polynomial = _polynomial(weights)
+    scales = powers(lift(middle[0]), top)
+    return [widen(polynomial(x), tail) * scale for x, scale in zip(powers(lift(q), top), scales, strict=True)]
+
+
+def equilibrium_factor(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], ell: int, lift: Lift) -> Scalar:
+    """Return Z°_ℓ alone: for balls and q ≤ 1 at a cost that does not grow with ℓ."""
+    if q == 1 or not r:
+        return power(lift(dot(symmetric_shares(r), middle)), ell)
+    if middle[0] == 0:  # every particle is deeper
+        shift = power(lift(r[0]), ell) * power(lift(q), math.comb(ell, 2))
+        return shift * equilibrium_factor(q, r[1:], middle[1:], ell, lift)
+    if not _expands(q, r, middle, ell, lift):
+        return _finite_factors(q, r, middle, ell, lift)[ell]
+    weights, tail = expansion(q, r, middle, ell, lift)
+    return widen(_polynomial(weights)(power(lift(q), ell)), tail) * power(lift(middle[0]), ell)
+
+
+def expansion(
+    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift, stretch: Scalar = 1
+) -> tuple[list[Scalar], arb]:
+    """Return weights w_j and a tail with |Z°_ℓ/ζ^ℓ − Σ_j w_j q^(jℓ)| ≤ tail for every ℓ ≤ ``top``.
+
+    ζ is ``middle[0]``, which must not be 0, and q must not be 1. The weights take in the words with at most
+    K = len(weights) − 1 deeper particles. The tail bounds Σ_{k>K} |a_k| (stretch/|ζ|)^k/(q;q)_k, where a_k
+    is the total weight of k deeper particles alone. It is 0 for exact results and for q > 1.
+    """
+    if not r:
+        return [lift(fmpq(1))], arb(0)
+    kept, tail = _deeper_particles_kept(q, r, middle, top, lift, stretch)
+    deeper = _finite_factors(q, r[1:], middle[1:], kept, lift)
+    deeper = list(map(mul, powers(lift(r[0] / middle[0]), kept), deeper))
+    gaussian, _ = euler_terms(lift(fmpq(1)), lift(q), kept, None)
+    factorials = q_factorials(lift(q), kept)
+    return [(-1) ** j * dot(gaussian, deeper[j:]) / factorials[j] for j in range(kept + 1)], tail
+
+
+def combine(
+    rates: Rates,
+    middle: Sequence[Scalar],
+    top: int,
+    lift: Lift,
+    two_species: Callable[[Scalar], list[Scalar]],
+) -> list[Scalar]:
+    """Return Z_L = Σ_j w_j 𝒵_L(ζ q^j) for each length up to ``top`` that ``two_species(ξ)`` covers.
+
+    The bound on the cut terms needs 𝒵_{L,ℓ} ≥ 0, so the fugacity of the fastest species must be at least 0.
+    """
+    q, xi = rates.q, middle[0]
+    if linked_species(rates) < 2 or all(fugacity == 0 for fugacity in middle):
+        return two_species(xi)
+    positive = isinstance(xi, fmpq) and xi > 0
+    peeled, stretch = (0, 1) if positive or cut_tolerance(q, lift) is None else _cauchy_circle(rates, xi)
+    weights, tail = expansion(q, rates.r, middle, top, lift, stretch)
+    columns = _scaled_values(q, xi, weights, positive and not tail.is_zero(), two_species)
+    sums = [dot(weights, row) for row in zip(*columns, strict=True)]
+    if tail.is_zero():
+        return sums
+    if positive:
+        sizes = columns[0]
+    else:
+        rim = (abs(to_ball(xi)) / stretch).upper().fmpq()
+        outside = [two_species(rim), *(two_species(xi * q**j) for j in range(peeled))]
+        sizes = [sum(map(abs, row)) for row in zip(*outside, strict=True)]
+        tail /= power(ball.qpochhammer(arb(q).sqrt(), q), 2)
+    return [widen(value, tail * size) for value, size in zip(sums, sizes, strict=True)]
+
+
+def _scaled_values(
+    q: fmpq,
+    xi: Scalar,
+    weights: Sequence[Scalar],
+    monotone: bool,
+    two_species: Callable[[Scalar], list[Scalar]],
+) -> list[list[Scalar]]:
+    """Return 𝒵_L(ξ q^j) for each weight. Where they fall with j, a negligible one bounds all later ones."""
+    columns = [two_species(xi)]
+    negligible = cut_tolerance(q, to_ball) / sum(map(abs, weights)) if monotone else None
+    for j in tracked(range(1, len(weights)), "species"):
+        if monotone and all(
+            last < negligible * first for first, last in zip(columns[0], columns[-1], strict=True)
+        ):
+            bounds = [arb(0, last.abs_upper()) for last in columns[-1]]
+            return columns + [bounds] * (len(weights) - j)
+        columns.append(two_species(xi * q**j))
+    return columns
+
+
+def _cauchy_circle(rates: Rates, xi: Scalar) -> tuple[int, Scalar]:
+    """Choose the circle |t| = |ξ|/stretch on which 𝒵_L bounds the cut terms when ξ is not positive.
+
+    It runs midway between two of the points ξ q^j, and is so small that λ cannot lead there. Return the
+    number of points outside it, and the stretch.
+    """
+    q = rates.q
+    if not q:
+        return 0, 1  # nothing is cut
+    steps = float((abs(to_ball(xi)) * rates.r0).log() / -arb(q).log())
+    peeled = max(0, math.ceil(steps + 0.5))
+    return peeled, arb(q) ** fmpq(1 - 2 * peeled, 2)
+
+
+def _deeper_particles_kept(
+    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift, stretch: Scalar
+) -> tuple[int, arb]:
+    tolerance = cut_tolerance(q, lift)
+    if tolerance is None:
+        return (top if q else min(top, 1)), arb(0)
+    pochhammer = ball.QPochhammer(q)
+    inner_bound = math.prod((pochhammer(-ratio) for ratio in r[1:]), start=arb(1))
+    largest = arb(0)
+    for fugacity in middle[1:]:
+        largest = largest.max(abs(to_ball(fugacity)))
+    growth = r[0] * largest * stretch / abs(to_ball(middle[0]))
+    terms, tail = euler_terms(growth, arb(q), top, tolerance / inner_bound)
+    return len(terms) - 1, tail * inner_bound
+
+
+def _finite_factors(
+    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift
+) -> list[Scalar]:
+    """Return Z°_0 … Z°_top for q ≠ 1 by one convolution for each ratio, deepest first."""
+    factors = powers(lift(middle[-1]), top)
+    factorials = q_factorials(lift(q), top) if r else []
+    for ratio, fugacity in zip(reversed(r), reversed(middle[:-1]), strict=True):
+        terms, _ = euler_terms(lift(ratio), lift(q), top, None)
+        deeper = list(map(mul, terms, factors))
+        if fugacity == 0:
+            factors = list(map(mul, factorials, deeper + [lift(fmpq(0))] * top))
+            continue
+        shallow = [x / y for x, y in zip(powers(lift(fugacity), top), factorials, strict=True)]
+        factors = [
+            factorials[n] * dot(reversed(shallow[max(0, n + 1 - len(deeper)) : n + 1]), deeper)
+            for n in range(top + 1)
+        ]
+    return factors
+
+
+def _expands(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift) -> bool:
+    """Tell whether the expansion cuts anything. If not, the finite sums cost no more and cancel less."""
+    if not r or middle[0] == 0 or cut_tolerance(q, lift) is None:
+        return False
+    return _deeper_particles_kept(q, r, middle, top, lift, 1)[0] < top
+
+
+def _polynomial(weights: list[Scalar]) -> Scalar:
+    return acb_poly(weights) if any(isinstance(weight, acb) for weight in weights) else arb_poly(weights)

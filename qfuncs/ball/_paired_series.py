@@ -1,0 +1,99 @@
+"""The regularised ₂φ₂ with upper parameters aw and a/w, set up once for many values of w."""
+
+from collections.abc import Sequence
+
+from flint import acb, acb_series, arb, arb_series, ctx
+
+from qfuncs._exact import Scalar, to_ball
+from qfuncs.ball._pochhammer import QPochhammer
+
+_SERIES = (arb_series, acb_series)
+
+
+def norm(x: Scalar) -> arb:
+    """Bound the modulus of a ball, or the summed moduli of the coefficients of a truncated power series.
+
+    That sum is submultiplicative, so a bound made of sums and products of moduli holds for series too.
+    """
+    total: arb = (sum(map(norm, x.coeffs()), arb(0)) if isinstance(x, _SERIES) else x).abs_upper()
+    return total
+
+
+def compose(pochhammer: QPochhammer, x: Scalar) -> Scalar:
+    """Return (x;q)∞ for a number or a truncated power series."""
+    if not isinstance(x, _SERIES):
+        return pochhammer(x)
+    shift = type(x)([0, *x.coeffs()[1:]], prec=x.prec)
+    value = shift * 0
+    for coefficient in reversed(pochhammer.taylor(x[0], x.prec)):
+        value = value * shift + coefficient
+    return value
+
+
+class PairedSeries:
+    """(b₁, b₂;q)∞ · ₂φ₂(aw, a/w; b₁, b₂; q, z) as a function of x = w + 1/w, for real 0 ≤ q < 1.
+
+    It serves every x of modulus up to ``reach``, and ``bound`` is an upper bound on it there. ``a``,
+    ``lower``, ``z`` and x may be balls or truncated power series; ``reach`` then bounds the summed moduli of
+    the coefficients of x, and x must be a series if any parameter is.
+
+    >>> from flint import arb
+    >>> from qfuncs.ball import PairedSeries
+    >>> series = PairedSeries(arb(0.75), (2, arb(0.25)), arb(0.5), -1, reach=3)
+    >>> print(series(arb(2.5)).str(10, radius=False))  # w = 2, and b₁ = 1/q is a pole of the ₂φ₂ alone
+    0
+    """
+
+    __module__ = "qfuncs.ball"
+
+    def __init__(self, a: Scalar, lower: Sequence[Scalar], q: Scalar, z: Scalar, *, reach: Scalar) -> None:
+        pochhammer = QPochhammer(q)
+        a, first, second, q, z, reach = map(to_ball, (a, *lower, q, z, reach))
+        count, self._tail = _terms_needed(q, norm(a), (norm(first), norm(second)), norm(z), reach)
+        self._reach = reach
+        self._complex = any(isinstance(x, (acb, acb_series)) for x in (a, first, second, z))
+        q_powers, weights = [arb(1)], [arb(1)]
+        for _ in range(count):
+            q_powers.append(q_powers[-1] * q)
+            weights.append(weights[-1] * z * -q_powers[-2] / (1 - q_powers[-1]))
+        products = compose(pochhammer, first * q_powers[-1]) * compose(pochhammer, second * q_powers[-1])
+        self._tail *= norm(weights[-1] * products)
+        self.bound = self._tail
+        # Term k is its coefficient times the product of (constant − slope·x) over the steps before it.
+        self._steps = []
+        for k in reversed(range(count)):
+            products *= (1 - first * q_powers[k]) * (1 - second * q_powers[k])
+            slope = a * q_powers[k]
+            coefficient, constant = weights[k] * products, 1 + slope * slope
+            self._steps.append((coefficient, constant, slope))
+            self.bound = norm(coefficient) + (norm(constant) + norm(slope) * reach) * self.bound
+
+    def __call__(self, x: Scalar) -> Scalar:
+        value: Scalar = arb(0, self._tail) if norm(x) <= self._reach else arb("nan")
+        if self._complex or isinstance(x, (acb, acb_series)):
+            value = acb(value, value)
+        if isinstance(x, _SERIES):
+            value = (acb_series if isinstance(value, acb) else arb_series)([value] * x.prec, prec=x.prec)
+        for coefficient, constant, slope in self._steps:
+            value = coefficient + (constant - slope * x) * value
+        return value
+
+
+def _terms_needed(q: arb, a: arb, lower: tuple[arb, arb], z: arb, reach: arb) -> tuple[int, arb]:
+    """Return how many terms to sum, and a bound on the rest as a multiple of the first term left out."""
+    if not (q >= 0 and q < 1 and (a + lower[0] + lower[1] + z + reach).is_finite()):
+        return 0, arb("nan")
+    tolerance = arb(2) ** -ctx.prec
+    count, q_power = 0, arb(1)
+    size = arb(1)  # an estimate of the term at hand relative to the largest so far
+    while True:
+        slope, first, second = a * q_power, lower[0] * q_power, lower[1] * q_power
+        growth = (1 + slope * (reach + slope)) * z * q_power / (1 - q_power * q)
+        # This ratio bounds those of all later terms, since each of its factors falls with q^k.
+        if size < tolerance and first < 1 and second < 1 and 2 * growth < (1 - first) * (1 - second):
+            return count, arb(2)
+        if growth.is_zero():
+            return count + 1, arb(0)
+        size = (size * growth / ((1 + first) * (1 + second))).min(1).mid()
+        count += 1
+        q_power *= q
