@@ -1,0 +1,116 @@
+"""A basic hypergeometric series in normal form, and what its exact parameters reveal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from flint import ctx
+
+from qfuncs._errors import PrecisionError
+from qfuncs._exact import Scalar, height, is_exact, to_ball
+from qfuncs.ball._arithmetic import estimate_log
+from qfuncs.ball._powers_of_q import equals, operand, vanishing_index
+
+MAX_TERMS = 10**6
+# Terms times bits of working precision. Either limit is some seconds of work.
+MAX_TERM_BITS = 10**9
+
+
+class Series(NamedTuple):
+    """The series with first term 1 whose term k + 1 over term k is, with x = q^k,
+
+    z (−x)^power ∏(1 − ax) / ((1 − qx) ∏(1 − bx)), for a in ``upper`` and b in ``lower``.
+
+    Parameters that are exactly zero act through ``power`` alone, and are not listed.
+    """
+
+    upper: Sequence[Scalar]
+    lower: Sequence[Scalar]
+    q: Scalar
+    z: Scalar
+    power: int
+
+    @classmethod
+    def standard(cls, upper: Sequence[Scalar], lower: Sequence[Scalar], q: Scalar, z: Scalar) -> Series:
+        """Return rφs in the usual convention."""
+        return cls(
+            [operand(a, "upper") for a in upper if not equals(a, 0)],
+            [operand(b, "lower") for b in lower if not equals(b, 0)],
+            operand(q, "q"),
+            operand(z, "z"),
+            1 + len(lower) - len(upper),
+        )
+
+    @property
+    def numbers(self) -> tuple[Scalar, ...]:
+        return (*self.upper, *self.lower, self.q, self.z)
+
+    def enclosed(self) -> Series:
+        """Return the series with balls for all of its numbers."""
+        upper, lower, q, z, power = self
+        return Series([*map(to_ball, upper)], [*map(to_ball, lower)], to_ball(q), to_ball(z), power)
+
+    def in_reciprocal_base(self) -> Series:
+        """Return the same terms written in the base 1/q, by 1 − ax = −ax (1 − 1/(ax))."""
+        upper, lower, q, z, power = self
+        return Series(
+            [1 / a for a in upper],
+            [1 / b for b in lower],
+            1 / q,
+            math.prod(upper, start=z) / math.prod(lower, start=q),
+            1 + len(lower) - len(upper) - power,
+        )
+
+    def ratios(self, start: int, stop: int) -> Iterator[tuple[Scalar, Scalar]]:
+        """Yield the numerator and denominator of term k + 1 over term k, for k from ``start`` to ``stop``."""
+        upper, lower, q, z, power = self
+        one, x = q**0, q**start
+        if power:
+            z, step = z * (-x) ** power, q**power
+        for _ in range(start, stop):
+            numerator, following = z, x * q
+            denominator = one - following
+            for a in upper:
+                numerator *= one - a * x
+            for b in lower:
+                denominator *= one - b * x
+            yield numerator, denominator
+            x = following
+            if power:
+                z *= step
+
+    def exact_bits(self, terms: int) -> float:
+        """Estimate the length of the exact sum of the first terms. It is infinite if a number is a ball."""
+        if not all(map(is_exact, self.numbers)):
+            return math.inf
+        factors = len(self.upper) + len(self.lower) + abs(self.power) + 1
+        return terms * (sum(map(height, self.numbers)) + terms * factors * height(self.q) / 2)
+
+
+def first_vanishing_index(parameters: Sequence[Scalar], q: Scalar) -> int | None:
+    """Return the least ``vanishing_index`` among the parameters."""
+    return min((k for a in parameters if (k := vanishing_index(a, q)) is not None), default=None)
+
+
+def term_limit(maxterms: int | None) -> int:
+    """Return the most terms that one sum may take at the current precision."""
+    return max(min(MAX_TERMS, MAX_TERM_BITS // ctx.prec), maxterms or 0)
+
+
+def too_many_terms(limit: int) -> PrecisionError:
+    return PrecisionError(
+        f"the series needs more than the limit of {limit:,} terms at {ctx.prec:,} bits of working precision; "
+        "pass a larger maxterms, or move |q| away from 1"
+    )
+
+
+def log2_modulus(x: Scalar) -> float:
+    """Estimate log₂|x| from above."""
+    return estimate_log(x.abs_upper()) / math.log(2)
+
+
+def bits_per_step(q: Scalar) -> float:
+    """Estimate log₂(1/|q|), keeping it positive where floats cannot tell |q| from 1."""
+    return max(-log2_modulus(q), math.ulp(1.0))

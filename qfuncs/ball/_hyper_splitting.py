@@ -1,0 +1,45 @@
+"""Finite sums of terms with a given ratio, for rationals and balls alike, without a division."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+from flint import ctx
+
+from qfuncs._exact import Scalar, to_ball
+
+# A product of complex balls can lose half a bit, so long chains of products are cut into a tree.
+_LEAF_TERMS = 16
+# An exact sum of this many times the working precision costs about as much as the same sum in balls.
+_EXACT_BITS_PER_BIT = 64
+
+Ratios: TypeAlias = Callable[[int, int], Iterable[tuple[Scalar, Scalar]]]
+# (total, term, scale): a run of terms that starts with 1 adds up to total/scale, and term/scale comes next.
+Run: TypeAlias = tuple[Scalar, Scalar, Scalar]
+
+
+def sum_run(ratios: Ratios, start: int, stop: int) -> Run:
+    """Sum terms ``start`` to ``stop`` − 1 by binary splitting. The scale is the product of denominators."""
+    if stop - start > _LEAF_TERMS:
+        middle = (start + stop) // 2
+        return join(sum_run(ratios, start, middle), sum_run(ratios, middle, stop))
+    total, term, scale = 0, 1, 1
+    for numerator, denominator in ratios(start, stop):
+        total = (total + term) * denominator
+        term *= numerator
+        scale *= denominator
+    return total, term, scale
+
+
+def join(first: Run, second: Run) -> Run:
+    """Return the run that ``first`` and then ``second`` make up."""
+    return first[0] * second[2] + first[1] * second[0], first[1] * second[1], first[2] * second[2]
+
+
+def settle_cancellation(enclosure: Scalar, exact_value: Callable[[], Scalar], exact_bits: float) -> Scalar:
+    """Return ``enclosure``, or the exact value as a ball if the enclosure holds 0 and that value is cheap.
+
+    So a finite sum that cancels exactly comes out as 0 once the precision has risen far enough.
+    """
+    if exact_bits <= _EXACT_BITS_PER_BIT * ctx.prec and enclosure.contains(0):
+        return to_ball(exact_value())
+    return enclosure
