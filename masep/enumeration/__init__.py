@@ -96,11 +96,13 @@ def weights(model: "Model", L: Any) -> dict[Configuration, Any]:
 
 def partition_function(model: "Model", L: Any, xi: Any = 1) -> Any:
     """Return Z_L(ξ): the sum of the weights, with a real factor ξ for each particle of species 1 to N−1."""
+    L = _read_length(model, L)
     return to_mpq(_weighted_sum(model, L, [_read_real(xi, "xi")] * (model.N - 1) + [fmpq(1)]))
 
 
 def grand_partition_function(model: "Model", L: Any, fugacities: Any) -> Any:
     """Return the sum of the weights, with a real factor ζ_j for each particle of species j = 1 to N."""
+    L = _read_length(model, L)
     entries = read_list(fugacities, "fugacities", "[1, '1/2']", model.N)
     if len(entries) != model.N:
         raise DomainError(f"fugacities must have {model.N} entries, one for each species, not {len(entries)}")

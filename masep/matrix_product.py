@@ -1,0 +1,134 @@
+"""The matrices X_0 … X_N and the vectors ⟨W| and |V⟩ of the stationary state, on a truncated Fock space."""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+from gmpy2 import mpq
+
+from masep._partition import recursion
+from masep._partition.recursion import Bands
+from masep._rates import Rates
+from masep._results import Table, keep_exact, to_table
+from qfuncs import DomainError
+from qfuncs.proving import height, read_integer, to_mpq
+
+if TYPE_CHECKING:
+    from masep._model import Model
+
+__all__ = ["MAX_DIMENSION", "Representation", "representation"]
+
+MAX_DIMENSION = 1500
+# The entries of the boundary vectors grow like cutoff² bits, and each costs several gcds.
+_MAX_VECTOR_BITS = 5 * 10**7
+
+# The entries of a matrix other than zeros, by row and column.
+_Sparse: TypeAlias = dict[tuple[int, int], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Representation:
+    """Object arrays of ``mpq`` with ``W @ V == 1``, on N − 1 oscillators with 0 to ``cutoff`` quanta each.
+
+    ``X[j]`` is the matrix of species j, and row i of ``occupations`` has the quanta in basis state i.
+    """
+
+    X: Table
+    W: Table
+    V: Table
+    occupations: "np.ndarray[Any, np.dtype[np.int_]]"
+    cutoff: int
+
+
+def representation(model: "Model", cutoff: Any) -> Representation:
+    """Return the matrix product of a model, with rational entries, for any q ≥ 0.
+
+    Every entry equals that of the infinite matrix or vector, and a matrix changes each occupation by at
+    most 1. So truncation leaves these exact:
+
+    - ``W @ X[a] @ X[b] @ … @ V`` with up to ``cutoff`` matrices, which is the weight of (a, b, …);
+    - an entry of a product of k matrices whose row or column has no occupation above ``cutoff`` − k + 1;
+    - an entry of ``W @ X[a]`` or ``X[a] @ V`` with every occupation below ``cutoff``.
+
+    The dimension (cutoff + 1)^(N−1) may be at most ``MAX_DIMENSION``.
+
+    >>> import masep
+    >>> model = masep.Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10", r=["2/3"])
+    >>> matrices = representation(model, 3)
+    >>> W, X, V = matrices.W, matrices.X, matrices.V
+    >>> W @ X[2] @ X[0] @ X[3] @ V == masep.enumeration.weights(model, 3)[2, 0, 3]
+    True
+    """
+    if not hasattr(model, "_rates"):
+        raise DomainError(f"model must be a masep.Model, not of type {type(model).__name__}")
+    rates = model._rates
+    size = _read_cutoff(rates, cutoff) + 1
+    occupations = np.array(list(product(range(size), repeat=rates.species - 1)))
+    matrices = np.full((rates.species + 1, len(occupations), len(occupations)), mpq(0), dtype=object)
+    for label, factors in _operators(rates, size).items():
+        for entries in product(*(factor.items() for factor in factors)):
+            rows, columns = zip(*(place for place, _ in entries), strict=True)
+            place = label, _index(rows, size), _index(columns, size)
+            matrices[place] = math.prod(value for _, value in entries)
+    left, right = (reduce(np.kron, factors) for factors in _boundary_vectors(rates, size))
+    return Representation(matrices, left, right, occupations, size - 1)
+
+
+def _operators(rates: Rates, size: int) -> dict[int, list[_Sparse]]:
+    """Return the tensor factors of each species' matrix."""
+    hole, middle, fastest = (_sparse(bands) for bands in recursion.letter_matrices(rates, size, keep_exact))
+    identity = {(n, n): 1 for n in range(size)}
+    number = {(n, n): to_mpq(rates.q**n) for n in range(size)}
+    # Scaling the paper's basis takes the square roots out of d and e, which take turns along the depths.
+    shifts = [{(n + j % 2, n + 1 - j % 2): 1 for n in range(size - 1)} for j in range(len(rates.r))]
+    padding = [identity] * len(rates.r)
+    operators = {0: [hole, *padding], rates.species: [fastest, *padding]}
+    for depth, label in enumerate(rates.species_by_depth()):
+        operators[label] = [middle, *shifts[:depth], number, *padding][: rates.species - 1]
+    return operators
+
+
+def _boundary_vectors(rates: Rates, size: int) -> tuple[list[Table], list[Table]]:
+    """Return the tensor factors of ⟨W| and of |V⟩."""
+    vacuum = [fmpq(1)] + [fmpq(0)] * (size - 1)
+    pairs = [(vacuum, recursion.closing_vector(rates, size, keep_exact))]
+    for j, ratio in enumerate(rates.r, start=1):
+        coherent = [ratio**n * rates.q ** math.comb(n, 2) for n in range(size)]
+        pairs.append((vacuum, coherent) if j % 2 else (coherent, vacuum))
+    left, right = (
+        [to_table(list(map(to_mpq, vector))) for vector in side] for side in zip(*pairs, strict=True)
+    )
+    return left, right
+
+
+def _sparse(bands: Bands) -> _Sparse:
+    return {
+        (row, row + offset): to_mpq(value)
+        for offset, band in enumerate(bands, start=-1)
+        for row, value in enumerate(band)
+        if value and 0 <= row + offset < len(band)
+    }
+
+
+def _index(occupation: tuple[int, ...], size: int) -> int:
+    return reduce(lambda index, quanta: index * size + quanta, occupation)
+
+
+def _read_cutoff(rates: Rates, cutoff: Any) -> int:
+    def fits(quanta: int) -> bool:
+        dimension = (quanta + 1) ** (rates.species - 1)
+        bits = recursion.exact_bits(rates, quanta) + quanta * sum(map(height, rates.r))
+        return bool(dimension <= MAX_DIMENSION and dimension * bits <= _MAX_VECTOR_BITS)
+
+    highest = 0
+    while fits(highest + 1):
+        highest += 1
+    advice = (
+        f"the dimension (cutoff + 1)^(N-1) is limited to {MAX_DIMENSION:,}, and to less where the entries "
+        "are long fractions; Model.probability takes longer configurations"
+    )
+    return read_integer(cutoff, "cutoff", 0, highest, advice)
