@@ -1,7 +1,16 @@
 """The q-functions on Arb balls at flint's current precision, for building proofs on."""
 
+from qfuncs.ball._askey_wilson import (
+    al_salam_chihara,
+    askey_wilson,
+    askey_wilson_norm,
+    askey_wilson_weight,
+    continuous_qhermite,
+)
 from qfuncs.ball._binomials import qbinomial, qmultinomial, qnumber
+from qfuncs.ball._contour import contour_integral
 from qfuncs.ball._gamma import qdigamma, qfactorial, qgamma, qloggamma
+from qfuncs.ball._hypergeometric import qhyper
 from qfuncs.ball._paired_series import PairedSeries
 from qfuncs.ball._pochhammer import QPochhammer, qexp_big, qexp_small, qpochhammer
 from qfuncs.ball._rogers_szego import rogers_szego
@@ -11,12 +20,19 @@ __all__ = [
     "PairedSeries",
     "QPochhammer",
     "TrapezoidRule",
+    "al_salam_chihara",
+    "askey_wilson",
+    "askey_wilson_norm",
+    "askey_wilson_weight",
+    "continuous_qhermite",
+    "contour_integral",
     "qbinomial",
     "qdigamma",
     "qexp_big",
     "qexp_small",
     "qfactorial",
     "qgamma",
+    "qhyper",
     "qloggamma",
     "qmultinomial",
     "qnumber",

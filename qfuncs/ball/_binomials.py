@@ -87,7 +87,7 @@ def integer_qfactorial(n: int, q: Scalar) -> Scalar:
         return constant(0, q)
     if n > _SHORT_FACTORIAL:
         value = with_extra_bits(n.bit_length(), lambda: _factorial(n, q, _BALLS))
-        if value.is_finite() or is_exact(q) or n > _MAX_DIVISION_FREE:
+        if value.is_finite() or n > _MAX_DIVISION_FREE:
             return value
     base, numbers = to_ball(q), [constant(1, q)]
     for power in powers(base, n)[1:]:
@@ -197,9 +197,9 @@ def _polynomial_binomial(n: int, k: int, q: Scalar, field: _Field) -> Scalar:
         rest = _polynomial_binomial(n % order, k % order, q, field)
         return rest if equals(rest, 0) else field.binomial(n // order, k // order) * rest
     value = field.product(fmpq(1), q, k, n - k + 1) / field.product(fmpq(1), q, k, 1)
-    if is_exact(q) or value.is_finite() or k * n > _MAX_DIVISION_FREE:
+    if is_exact(value) or value.is_finite() or k * n > _MAX_DIVISION_FREE:
         return value
-    return _pascal(n, k, q)
+    return _pascal(n, k, to_ball(q))
 
 
 def _pascal(n: int, k: int, q: Scalar) -> Scalar:

@@ -1,17 +1,17 @@
 """Euler's series (a; q)∞ = Σ (−a)^k q^(k(k−1)/2) / (q; q)_k, for |q| away from 1."""
 
 import math
+from itertools import accumulate, repeat
+from operator import mul, sub
 
 from flint import acb, acb_poly, arb, arb_poly
 
 from qfuncs._exact import Scalar
-from qfuncs.ball._arithmetic import error_ball, powers, unknown
+from qfuncs.ball._arithmetic import error_ball, integer_power, powers, unknown
 
 # The series cancels by about exp(2|a|/(1−|q|)), so |a| ≤ REACH·(1−|q|) loses at most seven bits.
 REACH = 2.5
 
-_REAL_TAIL = arb(0, 2)
-_COMPLEX_TAIL = acb(_REAL_TAIL, _REAL_TAIL)
 _ONE = arb(1)
 
 
@@ -25,17 +25,17 @@ def count_terms(log_size: float, decay: float, nats: float) -> int:
 
 def euler_sum(a: Scalar, q: arb, terms: int) -> Scalar:
     """Sum the series at one point with a single division. q is real and excludes 0."""
-    inverse_power = q**-terms
-    if not _terms_halve(a.abs_upper(), abs(q), 1 / abs(inverse_power)):
+    size, first = a.abs_upper(), q ** (1 - terms)
+    if not _terms_halve(size, abs(q), abs(q / first)):
         return unknown(a)
-    # Horner's rule on a fraction. Term k over term k−1 is −a/(q^(1−k) − q).
-    numerator: Scalar = _COMPLEX_TAIL if type(a) is acb else _REAL_TAIL
-    denominator = _ONE
-    for _ in range(terms):
-        inverse_power *= q
-        denominator *= inverse_power - q
-        numerator = denominator - a * numerator
-    return numerator / denominator
+    # Term k over term k−1 is −a/(q^(1−k) − q), so the products of these divisors, taken from the last,
+    # are the coefficients over a common denominator.
+    divisors = map(sub, accumulate(repeat(q, terms - 1), mul, initial=first), repeat(q))
+    coefficients = list(accumulate(divisors, mul))
+    coefficients.reverse()
+    # The tail needs few bits, and a radius is cheaper to raise to a power than a full midpoint.
+    tail = error_ball(2 * integer_power(arb(0, size).rad(), terms), a)
+    return (arb_poly(coefficients)(-a) + tail) / coefficients[0]
 
 
 def euler_polynomials(q: Scalar, radius: arb, terms: int) -> tuple[Scalar, Scalar]:

@@ -43,14 +43,14 @@ class InfiniteProduct:
         self._nats = max(ctx.prec, 30) * math.log(2)
         self.q = to_ball(q)
         modulus = float(self.q.abs_upper())
-        self._uses_euler = modulus <= _EULER_MODULUS
+        self.uses_euler = modulus <= _EULER_MODULUS
         self._polynomial: Scalar = None
         self._euler_function: Scalar = None
         self._log_reciprocal: Scalar = None
         self._calls = 0
         self.converges = True
         self._bits = 0
-        if self._uses_euler:
+        if self.uses_euler:
             self._decay = -math.log(modulus) if modulus else -estimate_log(self.q.abs_upper())
             self._radius = REACH * (1 - modulus)
             return
@@ -77,7 +77,7 @@ class InfiniteProduct:
             return self._polynomial(a) + self._imaginary_tail if type(a) is acb else self._polynomial(a)
         if not (self.converges and a.is_finite()):
             return unknown(a, self.q)
-        if size > 2 or (size > 1 and not self._uses_euler):
+        if size > 2 or (size > 1 and not self.uses_euler):
             large = self._count_large(a)
             if large is None:
                 return unknown(a, self.q)
@@ -156,7 +156,7 @@ class InfiniteProduct:
     @cached_property
     def cost(self) -> float:
         """The number of single factors that take as long as one evaluation with |a| = 1."""
-        if self._uses_euler:
+        if self.uses_euler:
             return 10 + self._euler_peeled(0) + count_terms(0, self._decay, self._nats)
         return self._sums.plan(arb(1)).cost / 2
 
@@ -172,7 +172,7 @@ class InfiniteProduct:
         """Estimate the k at which size·|q|^k is 1, or return 0 if size is below that already."""
         if not size > 1:
             return 0
-        if self._uses_euler:
+        if self.uses_euler:
             return estimate_log(size) / self._decay
         return min(HUGE, float(size.log() / self._sums.decay))
 
@@ -205,7 +205,7 @@ class InfiniteProduct:
         return not a.is_finite() or self._steps_to_circle(a.abs_upper()) > 2 * _MAX_SPREAD
 
     def _unreduced(self, a: Scalar) -> Scalar:
-        if self._uses_euler:
+        if self.uses_euler:
             return self._by_euler(a)
         if self._out_of_reach(a):
             return unknown(a, self.q)

@@ -104,9 +104,11 @@ def qexp_big(z: Scalar, q: Scalar) -> Scalar:
 
 
 def _infinite(product: InfiniteProduct, a: Scalar, q: Scalar) -> Scalar:
-    if not (type(a) is fmpq and a < 1 and a > -1) and vanishing_index(a, q) is not None:
+    # The exact test takes longer than Euler's series, which shows when it is needed.
+    value = product.enclose(a) if product.uses_euler else None
+    if (value is None or value.contains(0)) and vanishing_index(a, q) is not None:
         return constant(0, a, q)
-    return product.enclose(a)
+    return product.enclose(a) if value is None else value
 
 
 def _is_zero(a: Scalar, q: Scalar, n: int) -> bool:

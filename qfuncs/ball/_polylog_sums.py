@@ -40,6 +40,8 @@ class PolylogSums:
         modulus = q.abs_upper()
         self.decay = arb(HUGE) if modulus.is_zero() else -modulus.log()
         self._rough_decay = max(estimate(self.decay), 1 / HUGE)
+        self._target = nats
+        # The tail of the Lambert series carries a factor 1/(1 − |q|).
         self._nats = nats - min(0, estimate((1 - modulus).log()))
 
     def plan(self, a: Scalar) -> Plan:
@@ -82,9 +84,9 @@ class PolylogSums:
         if not t.real > 0:
             return Plan(math.inf, 0, lambda point, order: point * arb.nan())
         # With the singularity this many steps of |t| away, about nats/4 corrections are enough.
-        distance = self._nats
+        distance = nats = self._target + estimate((abs(t) / t.real).log())
         peeled = max(0, math.ceil(estimate((distance * abs(t) - depth) / self.decay)))
-        corrections = count_corrections(max(distance, estimate(depth / abs(t))), self._nats)
+        corrections = count_corrections(max(distance, estimate(depth / abs(t))), nats)
 
         def rest(point: Scalar, order: int) -> Scalar:
             shifts = powers(self._q, period)

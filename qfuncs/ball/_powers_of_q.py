@@ -34,7 +34,7 @@ def exponent(x: Scalar, name: str) -> Scalar:
     """Return an exponent as ``operand`` does, but as an ``int`` if it is exactly an integer."""
     x = operand(x, name)
     size = x.abs_lower() if isinstance(x, (arb, acb)) else abs(x) if isinstance(x, fmpq) else abs(to_ball(x))
-    if size > _MAX_EXPONENT:
+    if size > _MAX_EXPONENT and to_ball(x).is_finite():
         raise DomainError(f"{name} must be at most 10^{_MAX_EXPONENT_DIGITS} in modulus, not {abbreviate(x)}")
     if isinstance(x, fmpq):
         return int(x.p) if x.q == 1 else x
