@@ -22,11 +22,11 @@ def estimated_terms(series: Series) -> float:
     return 1 + (growth + math.sqrt(growth * growth + 2 * decay * ctx.prec)) / decay
 
 
-def sum_directly(series: Series, stop: int) -> tuple[int, Run, arb | None]:
+def sum_directly(series: Series, stop: int, *, must_finish: bool) -> tuple[int, Run, arb | None]:
     """Sum a series of balls until its tail is negligible, or else for ``stop`` terms.
 
     Return the number n of terms, their run, and a bound on the sum from term n on divided by term n. The
-    bound is None if the tail is not negligible.
+    bound is None if the tail is not negligible. ``must_finish`` gives up early if that is foreseen.
     """
     # The estimate ignores the parameters, and near |q| = 1 they can make the series much shorter.
     count = min(math.ceil(min(estimated_terms(series), ctx.prec)) + 1, stop)
@@ -46,6 +46,8 @@ def sum_directly(series: Series, stop: int) -> tuple[int, Run, arb | None]:
                 return count, run, tail
             shortfall = log2_modulus(size) - log2_modulus(negligible)
             block = min(block, math.ceil(shortfall / bits_per_step(ratio)))
+        elif must_finish and not ratio_bound(series, stop) < 1:
+            stop = count
         if count == stop:
             return count, run, None
         following = min(count + max(block, _LEAST_BLOCK), stop)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flint import ctx
+from flint import ctx, fmpq
 
 from qfuncs._errors import PrecisionError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
@@ -91,6 +91,8 @@ class Series(NamedTuple):
 
 def first_vanishing_index(parameters: Sequence[Scalar], q: Scalar) -> int | None:
     """Return the least ``vanishing_index`` among the parameters."""
+    if type(q) is fmpq and abs(q) < 1:  # the usual case needs no search
+        parameters = [a for a in parameters if type(a) is not fmpq or abs(a) >= 1]
     return min((k for a in parameters if (k := vanishing_index(a, q)) is not None), default=None)
 
 

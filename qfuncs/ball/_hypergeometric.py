@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from qfuncs._errors import DomainError, PoleError
 from qfuncs._exact import Scalar, is_exact, squared_modulus, to_ball
 from qfuncs.ball._arithmetic import constant, error_ball
 from qfuncs.ball._hyper_continuation import continued_tail, make_plan, removable_index
-from qfuncs.ball._hyper_direct import estimated_terms, ratio_bound, sum_directly
+from qfuncs.ball._hyper_direct import estimated_terms, sum_directly
 from qfuncs.ball._hyper_products import cancel_parameters, is_product, vanishes
 from qfuncs.ball._hyper_series import (
     Series,
@@ -18,6 +18,7 @@ from qfuncs.ball._hyper_series import (
     too_many_terms,
 )
 from qfuncs.ball._hyper_splitting import settle_cancellation, sum_run
+from qfuncs.ball._hyper_stepping import count_steps, step_out
 from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
 from qfuncs.ball._powers_of_q import check_exact_size
 from qfuncs.ball._sharing import shared
@@ -40,7 +41,7 @@ def qhyper(
     The domain is that of ``qfuncs.qhyper``. Termination, poles and zeros are recognised from exact
     arguments only. The regularised form is finite also where a lower ball contains a pole.
 
-    >>> from flint import arb, fmpq
+    >>> from flint import arb, ctx, fmpq
     >>> from qfuncs import ball
     >>> print(ball.qhyper([fmpq(1, 2), fmpq(1, 4)], [fmpq(1, 8)], fmpq(1, 2), arb(3)).str(8, radius=False))
     -0.53908164
@@ -154,27 +155,55 @@ def _product(series: Series) -> Scalar:
 
 
 def _infinite(series: Series, regularized: bool, limit: int) -> Scalar:
-    """Sum a non-terminating series with |q| < 1 and power ≥ 0."""
+    """Enclose a non-terminating series with |q| < 1 and power ≥ 0."""
     removable = None if series.power else removable_index(series, limit)
     balls = series.enclosed()
     # A ball for q that is wide next to 1 − |q| says nothing about the number of terms.
     if not all(x.is_finite() for x in balls.numbers) or not balls.q.abs_upper() + 2 * balls.q.rad() < 1:
         return arb.nan()
 
-    plan = None if series.power else make_plan(balls)
+    def summed(z: Scalar) -> Scalar:
+        value = _summed(balls._replace(z=z), series, regularized, limit, None)
+        if value is None:
+            raise too_many_terms(limit)
+        return value
+
+    value = _summed(balls, series, regularized, limit, removable)
+    if (value is None or _has_cancelled(value, balls)) and removable is None:
+        steps = count_steps(balls)
+        if 0 < steps * (1 + len(balls.lower)) ** 2 <= limit:
+            stepped = step_out(balls, steps, summed)
+            if value is None or not value.is_finite() or stepped.rad() < value.rad():
+                return stepped
+    if value is None:
+        raise too_many_terms(limit)
+    return value
+
+
+def _has_cancelled(value: Scalar, balls: Series) -> bool:
+    """Tell whether a sum has lost more than half of the bits that its arguments hold."""
+    held = 2 * value.rel_accuracy_bits() if value.is_finite() else 0
+    return held < ctx.prec and all(held < x.rel_accuracy_bits() for x in balls.numbers)
+
+
+def _summed(
+    balls: Series, series: Series, regularized: bool, limit: int, removable: int | None
+) -> Scalar | None:
+    """Sum directly, then as geometric series if that is shorter. None means past the limit on terms."""
+    plan = None if balls.power else make_plan(balls)
     if plan and (
         plan.start + plan.length > limit
         or estimated_terms(balls) < plan.start + _CONTINUATION_COST * plan.length
     ):
         plan = None
-    if not plan and not ratio_bound(balls, limit) < 1:
-        raise too_many_terms(limit)
 
-    count, (total, term, scale), bound = sum_directly(balls, plan.start if plan else limit)
+    count, (total, term, scale), bound = sum_directly(
+        balls, plan.start if plan else limit, must_finish=not plan
+    )
     if bound is not None:
-        total += term * error_ball(bound, constant(0, *series.numbers))
+        total += term * error_ball(bound, constant(0, *balls.numbers))
     elif plan:
         total += term * continued_tail(balls, plan, removable)
     else:
-        raise too_many_terms(limit)
+        return None
     return total * _regularizer(series, count) if regularized else total / scale

@@ -1,0 +1,191 @@
+"""The Askey–Wilson polynomials on balls and rationals, with their weight and norm."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from flint import acb, arb, fmpq
+
+from qfuncs._errors import PoleError
+from qfuncs._exact import Scalar, height, is_exact, to_ball
+from qfuncs._reading import read_integer
+from qfuncs.ball._arithmetic import Progression, check_work, constant, integer_power, is_complex, unknown
+from qfuncs.ball._binomials import qbinomial, rational_qbinomial
+from qfuncs.ball._hyper_splitting import settle_cancellation, sum_run
+from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
+from qfuncs.ball._powers_of_q import (
+    check_exact_size,
+    equals,
+    exact_root,
+    operand,
+    root_order,
+    vanishing_index,
+)
+from qfuncs.ball._sharing import shared
+from qfuncs.ball._surd import Surd
+
+MAX_DEGREE = 10**6
+# For the limit on work: a term of the polynomial takes about this many products.
+_PRODUCTS_PER_TERM = 20
+
+
+def read_degree(n: Scalar) -> int:
+    return read_integer(n, "n", 0, MAX_DEGREE)
+
+
+def askey_wilson(n: int, x: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar, q: Scalar) -> Scalar:
+    """Enclose p_n(x; a, b, c, d | q), as ``qfuncs.askey_wilson`` defines it."""
+    n, numbers = read_degree(n), _operands(x=x, a=a, b=b, c=c, d=d, q=q)
+    check_work(_PRODUCTS_PER_TERM * n, "lower n")
+    x, *parameters, q = numbers
+    if n % 2 and equals(x, 0) and _is_symmetric(parameters):
+        return constant(0, *numbers)
+    base = to_ball(q)
+    if is_exact(q) and not root_order(q) and (base**4).contains(1):  # more precision will separate them
+        return unknown(*numbers)
+    value = _polynomial(n, *_roots(to_ball(x)), [*map(to_ball, parameters)], base)
+    value = settle_cancellation(value, lambda: _exact_polynomial(n, *numbers), _exact_bits(n, numbers))
+    return _typed(value, numbers)
+
+
+def al_salam_chihara(n: int, x: Scalar, a: Scalar, b: Scalar, q: Scalar) -> Scalar:
+    """Enclose Q_n(x; a, b | q) = p_n(x; a, b, 0, 0 | q)."""
+    return askey_wilson(n, x, a, b, 0, 0, q)
+
+
+def continuous_qhermite(n: int, x: Scalar, q: Scalar) -> Scalar:
+    """Enclose H_n(x | q) = p_n(x; 0, 0, 0, 0 | q)."""
+    return askey_wilson(n, x, 0, 0, 0, 0, q)
+
+
+def rational_askey_wilson(n: Scalar, *numbers: Scalar) -> Scalar:
+    """Return p_n exactly, for exact x, a, b, c, d and q."""
+    n = read_degree(n)
+    check_exact_size(int(_exact_bits(n, numbers)))
+    return _exact_polynomial(n, *numbers)
+
+
+def _polynomial(n: int, z: Scalar, w: Scalar, parameters: Sequence[Scalar], q: Scalar) -> Scalar:
+    """Return p_n at x = (z + w)/2, where zw = 1, as the sum over k of
+
+    [n k] · (az, bz; q)_k (ab q^k; q)_(n−k) w^k · (cw, dw; q)_(n−k) (cd q^(n−k); q)_k z^(n−k).
+
+    Unlike the 4φ3, it has no parameter in a denominator and no cancellation of order q^(−n²/2).
+    """
+    a, b, c, d = parameters
+    az, bz, cw, dw, ab, cd = a * z, b * z, c * w, d * w, a * b, c * d
+
+    def factors(start: int, stop: int) -> Iterator[tuple[Scalar, Scalar, Scalar, Scalar]]:
+        rising, falling = ([q**k] for k in (start, n - stop))
+        for _ in range(stop - start):
+            rising.append(rising[-1] * q)
+            falling.append(falling[-1] * q)
+        for i in range(stop - start):
+            up, down = rising[i], falling[-2 - i]  # q^k and q^(n−1−k)
+            gained = (1 - az * up) * (1 - bz * up) * (1 - cd * down) * w
+            lost = (1 - cw * down) * (1 - dw * down) * (1 - ab * up) * z
+            yield gained, lost, 1 - falling[-1 - i], 1 - rising[i + 1]
+
+    def ratios(start: int, stop: int) -> Iterator[tuple[Scalar, Scalar]]:
+        return ((gained * above, lost * below) for gained, lost, above, below in factors(start, stop))
+
+    if not n:
+        return q**0
+    factorial = Progression(q).product(q, n)
+    if factorial != 0:  # for a ball: if it does not hold 0
+        total, last, _ = sum_run(ratios, 0, n)
+        return (total + last) * (1 / factorial)
+
+    # At a root of unity the binomials have no ratio, so each is found by itself, at worst in n² steps.
+    check_work(n**2 if root_order(q) else n**3, "lower n, or pass an exact q")
+    binomial = rational_qbinomial if is_exact(q) else qbinomial
+    total, term = 0, 1
+    for k, (gained, lost, _, _) in enumerate(factors(0, n)):
+        total, term = (total + term * binomial(n, k, q)) * lost, term * gained
+    return total + term
+
+
+def _exact_polynomial(n: int, x: Scalar, *rest: Scalar) -> Scalar:
+    square = x * x - 1
+    value = _polynomial(n, Surd(x, 1, square), Surd(x, -1, square), rest[:4], rest[4])
+    return value.rational if isinstance(value, Surd) else value
+
+
+def _exact_bits(n: int, numbers: Sequence[Scalar]) -> float:
+    """Estimate the length of the numbers in ``_exact_polynomial``. It is infinite if one is a ball."""
+    if not all(map(is_exact, numbers)):
+        return math.inf
+    return 4 * n * (sum(map(height, numbers)) + n * height(numbers[-1]))
+
+
+def _is_symmetric(parameters: Sequence[Scalar]) -> bool:
+    """Tell whether negation permutes the parameters, which gives p_n the parity of n."""
+    return all(map(is_exact, parameters)) and all(
+        parameters.count(a) == parameters.count(-a) for a in parameters
+    )
+
+
+def askey_wilson_weight(x: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar, q: Scalar) -> Scalar:
+    """Enclose (z², z⁻²; q)∞ / ∏(uz, u/z; q)∞ over u = a, b, c, d, where x = (z + 1/z)/2."""
+    numbers = _operands(x=x, a=a, b=b, c=c, d=d, q=q)
+    x, *parameters, q = numbers
+    product = shared(QPochhammer, q)
+    root = None if not is_exact(x) else fmpq(0) if x * x == 1 else exact_root(x * x - 1, fmpq(1, 2))
+    # An irrational z is neither a zero nor a pole.
+    z, w = _roots(to_ball(x)) if root is None else (x + root, x - root)
+
+    # Each factor is (u z^m; q)∞. One that vanishes here is replaced by its derivative in log z.
+    factors = [(z * z, 2, 1), (w * w, -2, 1)]
+    factors += [(u * point, m, -1) for u in parameters if not equals(u, 0) for point, m in ((z, 1), (w, -1))]
+    order, value = 0, arb(1)
+    for point, m, power in factors:
+        if root is None or (k := vanishing_index(point, q)) is None:
+            factor = product(point)
+        else:
+            order += power
+            factor = -m * qpochhammer(point, q, k) * product(q)
+        # Dividing one by one keeps wide balls finite: their product holds 0 long before a factor does.
+        value = value * factor if power > 0 else value / factor
+    if order < 0:
+        raise PoleError("the weight has a pole here: x = (z + 1/z)/2 with z = u q^k for a parameter u")
+    return _typed(arb(0) if order else value, numbers)
+
+
+def askey_wilson_norm(n: int, a: Scalar, b: Scalar, c: Scalar, d: Scalar, q: Scalar) -> Scalar:
+    """Enclose h_n = (abcd q^(n−1); q)_n (abcd q^2n; q)∞ / (q^(n+1), ab q^n, …, cd q^n; q)∞."""
+    n, numbers = read_degree(n), _operands(a=a, b=b, c=c, d=d, q=q)
+    *parameters, q = numbers
+    product = shared(QPochhammer, q)
+
+    def shifted(u: Scalar, steps: int) -> Scalar:
+        """Return u q^steps, exactly if a product that starts there can vanish."""
+        k = vanishing_index(u, q)
+        return integer_power(q, steps - k) if k is not None and k >= steps else u * to_ball(q) ** steps
+
+    below = math.prod(product(shifted(u, n)) for u in (q, *map(math.prod, combinations(parameters, 2))))
+    if equals(below, 0):
+        raise PoleError("the norm has a pole here: the product of two parameters is q^−k with k ≥ n")
+    abcd = math.prod(parameters)
+    head = qpochhammer(shifted(abcd, n - 1), q, n) if n else 1
+    return _typed(head * product(shifted(abcd, 2 * n)) / below, numbers)
+
+
+def _roots(x: Scalar) -> tuple[Scalar, Scalar]:
+    """Enclose the two numbers z and 1/z whose mean is x, keeping the square root off its branch cut."""
+    square = (x - 1) * (x + 1)
+    if isinstance(x, arb) and square >= 0:
+        root = square.sqrt()
+    else:
+        root = acb(square).sqrt() if square.real.mid() >= 0 else acb(-square).sqrt() * acb(0, 1)
+    larger, smaller = sorted((x + root, x - root), key=lambda z: -z.abs_upper())
+    # The smaller root loses bits by cancellation when |x| is large.
+    return larger, 1 / larger if larger.abs_lower() > 2 else smaller
+
+
+def _operands(**numbers: Scalar) -> list[Scalar]:
+    return [operand(value, name) for name, value in numbers.items()]
+
+
+def _typed(value: Scalar, numbers: Sequence[Scalar]) -> Scalar:
+    """Return the value as an ``acb`` for complex arguments, and its real part for real ones."""
+    return acb(value) if is_complex(*numbers) else value.real

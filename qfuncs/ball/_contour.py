@@ -1,0 +1,167 @@
+"""Integrals around an annulus by the trapezoid rule, with its bound proved by evaluation on balls."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from flint import acb, arb, ctx
+
+from qfuncs._errors import DomainError, PrecisionError
+from qfuncs._exact import Scalar, is_exact, to_ball
+from qfuncs._precision import at_precision
+from qfuncs.ball._trapezoid import TrapezoidRule
+
+MAX_NODES = 10**6
+MAX_COVERING_BALLS = 200_000
+# A cell is not cut below this size in log z, so a singularity this close counts as on the annulus.
+_SMALLEST_CELL = 2.0**-30
+# Enough to resolve the smallest cell with as many bits to spare.
+_BOUNDING_BITS = 64
+# Sectors this narrow keep z = 0 out of their balls.
+_FIRST_SECTORS = 16
+# Sharpening the bound on the rims may take one evaluation for this many nodes, up to a fixed number.
+_NODES_PER_RIM_BALL = 4
+_MAX_RIM_BALLS = 4096
+
+Integrand: TypeAlias = Callable[[acb], Scalar]
+
+
+def contour_integral(f: Integrand, annulus: Sequence[Scalar]) -> acb:
+    """Enclose (1/2πi)∮ f(z) dz around ``annulus`` = (r1, r2), on which f must be analytic.
+
+    The error is about the working precision times the size of z·f(z) on the middle circle. See
+    ``qfuncs.contour_integral`` for what f must do and for what is checked.
+
+    >>> from qfuncs import ball
+    >>> print(ball.contour_integral(lambda z: z.exp() / z**4, (1, 4)).real.str(10, radius=False))
+    0.1666666667
+    """
+    return Contour.checked(f, *annulus).integral()
+
+
+class _Cell(NamedTuple):
+    """The points r1^(1−s) r2^s exp(2πit) with |s − level| ≤ depth and |t − turn| ≤ spread.
+
+    All four numbers are short dyadic fractions, so floats hold them exactly and the cells leave no gap.
+    """
+
+    level: float
+    depth: float
+    turn: float
+    spread: float
+
+    def halves(self, radially: bool) -> list[_Cell]:
+        level, depth, turn, spread = self
+        if radially:
+            return [_Cell(level + side * depth, depth / 2, turn, spread) for side in (-0.5, 0.5)]
+        return [_Cell(level, depth, turn + side * spread, spread / 2) for side in (-0.5, 0.5)]
+
+
+def _sectors(level: float, depth: float) -> list[_Cell]:
+    return [_Cell(level, depth, j / _FIRST_SECTORS, 0.5 / _FIRST_SECTORS) for j in range(_FIRST_SECTORS)]
+
+
+@dataclass(frozen=True)
+class Contour:
+    """An integrand that is finite on inner ≤ |z| ≤ outer. ``width`` is at most half of log(outer/inner)."""
+
+    f: Integrand
+    inner: Scalar
+    outer: Scalar
+    width: float
+
+    @classmethod
+    def checked(cls, f: Integrand, inner: Scalar, outer: Scalar) -> Contour:
+        """Cover the annulus with balls on which f is finite, or raise."""
+        if not (to_ball(inner) > 0 and outer > inner):
+            raise DomainError(f"annulus must be (r1, r2) with 0 < r1 < r2, not ({inner}, {outer})")
+        half = at_precision(_BOUNDING_BITS, lambda: (to_ball(outer / to_ball(inner)).log() / 2).lower())
+        contour = cls(f, inner, outer, math.nextafter(float(half), -math.inf))
+        if contour.width * MAX_NODES < ctx.prec * math.log(2):
+            raise _too_many_nodes()
+        at_precision(_BOUNDING_BITS, contour._cover)
+        return contour
+
+    def integral(self) -> acb:
+        """Enclose the integral at the current precision."""
+        radius = (to_ball(self.inner) * self.outer).sqrt()
+        bits = ctx.prec
+        rule, bound = at_precision(_BOUNDING_BITS, lambda: self._choose_rule(bits))
+        total = sum((self._weighted(radius * rule.node(j)) for j in range(rule.count)), acb(0))
+        error = rule.error(bound)
+        return total / rule.count + acb(error, error)
+
+    def _weighted(self, z: acb) -> acb:
+        """Return z·f(z), whose mean over a circle is the integral."""
+        try:
+            value = self.f(z)
+        except ZeroDivisionError:
+            return acb(arb.nan())
+        if not (isinstance(value, (acb, arb)) or is_exact(value)):
+            raise DomainError(
+                f"f must return an acb ball, not {type(value).__name__}; build it from flint and qfuncs.ball"
+            )
+        return z * acb(to_ball(value))
+
+    def _enclose(self, cell: _Cell) -> acb:
+        inner = to_ball(self.inner)
+        modulus = inner * (self.outer / inner) ** arb(cell.level, cell.depth)
+        sine, cosine = arb(2 * cell.turn, 2 * cell.spread).sin_cos_pi()
+        return acb(modulus * cosine, modulus * sine)
+
+    def _cover(self) -> None:
+        cells = _sectors(0.5, 0.5)
+        for _ in range(MAX_COVERING_BALLS):
+            cell = cells.pop()
+            z = self._enclose(cell)
+            if not self._weighted(z).is_finite():
+                across, along = cell.depth * self.width, cell.spread * math.pi
+                if max(across, along) < _SMALLEST_CELL:
+                    raise DomainError(
+                        f"f is not finite on the annulus, near z = {z.mid().str(6, radius=False)}; "
+                        "choose an annulus clear of its singularities"
+                    )
+                cells += cell.halves(radially=across > along)
+            if not cells:
+                return
+        raise PrecisionError(
+            f"could not show f finite on the annulus within the limit of {MAX_COVERING_BALLS:,} balls; "
+            "choose a thinner annulus, or divide by one factor at a time, as in g * z**-n for g / z**n"
+        )
+
+    def _choose_rule(self, bits: int) -> tuple[TrapezoidRule, arb]:
+        """Return a rule for ``bits`` of accuracy, and a bound on |z·f(z)| over both rims."""
+
+        def ranked(cell: _Cell) -> tuple[arb, _Cell]:
+            value = self._weighted(self._enclose(cell))
+            return (-value.abs_upper() if value.is_finite() else arb.neg_inf()), cell
+
+        typical = -min(ranked(cell._replace(spread=0.0))[0] for cell in _sectors(0.5, 0.0))
+        arcs = sorted(map(ranked, _sectors(0.0, 0.0) + _sectors(1.0, 0.0)))  # a heap, the largest bound first
+        while True:
+            bound = -arcs[0][0]
+            if bound.is_zero():
+                return TrapezoidRule(1, self.width), bound
+            tolerance = (typical if 0 < typical < bound else bound) * arb((1, -bits))
+            affordable = (bound / tolerance).log() < MAX_NODES * self.width
+            rule = TrapezoidRule.within(tolerance, bound=bound, width=self.width) if affordable else None
+            budget = min(rule.count // _NODES_PER_RIM_BALL, _MAX_RIM_BALLS) if rule else _MAX_RIM_BALLS
+            if not bound.is_finite():
+                budget = MAX_COVERING_BALLS
+            if len(arcs) >= budget or arcs[0][1].spread < _SMALLEST_CELL:
+                if rule is None:
+                    raise _too_many_nodes()
+                return rule, bound
+            for half in heapq.heappop(arcs)[1].halves(radially=False):
+                heapq.heappush(arcs, ranked(half))
+
+
+def _too_many_nodes() -> PrecisionError:
+    return PrecisionError(
+        f"the integral needs more than the limit of {MAX_NODES:,} nodes; "
+        "choose a wider annulus, or one on whose rims f is smaller"
+    )

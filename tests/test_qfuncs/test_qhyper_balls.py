@@ -1,0 +1,90 @@
+import pytest
+from flint import acb, arb, ctx, fmpq
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from qfuncs import PoleError, ball
+from qfuncs.ball._hyper_continuation import Plan, continued_tail, make_plan
+from qfuncs.ball._hyper_direct import ratio_bound
+from qfuncs.ball._hyper_series import Series
+from qfuncs.proving import ComplexRational, to_ball
+
+REALS = st.builds(fmpq, st.integers(-30, 30), st.integers(1, 13))
+NUMBERS = st.one_of(REALS, REALS, st.builds(ComplexRational, REALS, REALS.filter(bool)))
+BASES = st.sampled_from(
+    [fmpq(1, 2), fmpq(4, 5), fmpq(-2, 3), fmpq(1, 50), ComplexRational(fmpq(1, 3), fmpq(1, 2))]
+)
+
+
+@st.composite
+def series(draw, powers=(0, 0, 1, 2)):
+    lower = draw(st.lists(NUMBERS, min_size=1, max_size=2))
+    count = 1 + len(lower) - draw(st.sampled_from(powers))
+    return draw(st.lists(NUMBERS, min_size=count, max_size=count)), lower, draw(BASES), draw(NUMBERS)
+
+
+@given(series(), st.integers(10, 60), st.booleans())
+def test_low_precision_contains_high_precision(arguments, bits, regularized):
+    try:
+        with ctx.workprec(600):
+            fine = ball.qhyper(*arguments, regularized=regularized)
+    except PoleError:
+        assume(False)
+    with ctx.workprec(bits):
+        coarse = ball.qhyper(*arguments, regularized=regularized)
+    assert fine.is_zero() or fine.rel_accuracy_bits() > 250
+    assert coarse.contains(fine) or not coarse.is_finite()
+
+
+@given(series(), st.integers(1, 30))
+def test_ratio_bound_holds_for_later_terms(arguments, n):
+    balls = Series.standard(*arguments).enclosed()
+    bound = ratio_bound(balls, n)
+    assert not any(abs(above / below) > bound for above, below in balls.ratios(n, n + 40))
+    assert ratio_bound(balls, 200) < 1.001 * abs(balls.z) + 1e-9
+
+
+@given(series(powers=(0,)), st.integers(1, 6))
+def test_continuation_cut_short_still_encloses(arguments, length):
+    # Rounding is negligible here, so only the bound on the dropped series can cover the difference.
+    with ctx.workprec(300):
+        balls = Series.standard(*arguments[:3], to_ball(arguments[3]) / 100).enclosed()
+        plan = make_plan(balls)
+        short = continued_tail(balls, Plan(plan.start, length, plan.radius), None)
+        full = continued_tail(balls, plan, None)
+    assert short.contains(full) and short.rad() < 1
+
+
+@pytest.mark.parametrize("position", range(5))
+@pytest.mark.parametrize("radius", [1e-10, 1e-3])
+@pytest.mark.parametrize("z", [fmpq(1, 5), fmpq(9, 10), fmpq(-3)])
+def test_wide_argument_encloses_its_ends(position, radius, z):
+    def at(shift):
+        x = [fmpq(1, 3), fmpq(-2), fmpq(1, 5), fmpq(1, 2), z]
+        x[position] += shift
+        return ball.qhyper(x[:2], x[2:3], *x[3:])
+
+    wide = at(arb(0, radius))
+    assert isinstance(wide, arb) and wide.rad() < 1e6 * radius
+    assert all(wide.contains(at(arb(0.99 * end))) for end in (radius, -radius))
+
+
+@pytest.mark.parametrize("position", range(5))
+@pytest.mark.parametrize(
+    "wide", [arb(0, 0.9), arb(0.5, 5), arb(0, 1e30), acb(arb(0, 0.7), arb(0, 0.7)), arb.nan()]
+)
+def test_very_wide_argument_returns(position, wide):
+    x = [fmpq(1, 3), fmpq(-2), fmpq(1, 5), fmpq(1, 2), fmpq(1, 3)]
+    inside = ball.qhyper(x[:2], x[2:3], *x[3:])
+    x[position] += wide
+    value = ball.qhyper(x[:2], x[2:3], *x[3:])
+    assert not value.is_finite() or value.contains(inside)
+
+
+def test_regularized_is_tight_on_a_ball_about_a_pole():
+    two = arb(2).sqrt() ** 2
+    value = ball.qhyper([3, 5], [two, 7], fmpq(1, 2), 3, regularized=True)
+    with ctx.workprec(200):
+        assert value.contains(ball.qhyper([3, 5], [2, 7], fmpq(1, 2), 3, regularized=True))
+    assert value.rel_accuracy_bits() > 25
+    assert not ball.qhyper([3, 5], [two, 7], fmpq(1, 2), 3).is_finite()
