@@ -4,13 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from masep._asymptotics import Asymptotics
     from masep._model import Model
+    from masep._phase import Phase
     from qfuncs import DomainError, PrecisionError
 
-__all__ = ["DomainError", "Model", "PrecisionError"]
+__all__ = ["Asymptotics", "DomainError", "Model", "Phase", "PrecisionError"]
 
 # Names load on first use, so that `masep --help` imports no numerical library.
-_HOMES = {"DomainError": "qfuncs", "Model": "masep._model", "PrecisionError": "qfuncs"}
+_HOMES = {
+    "Asymptotics": "masep._asymptotics",
+    "DomainError": "qfuncs",
+    "Model": "masep._model",
+    "Phase": "masep._phase",
+    "PrecisionError": "qfuncs",
+}
 _SUBMODULES = ("enumeration", "matrix_product", "plot", "sweep")
 
 

@@ -4,10 +4,15 @@ from dataclasses import FrozenInstanceError
 from typing import Any, NoReturn, Self
 
 from masep import _moments, _quantities
+from masep._asymptotics import Asymptotics, asymptotics
 from masep._partition.evaluator import Contours
 from masep._partition.request import Fugacities
+from masep._phase import Phase, phase_of
+from masep._probability import probability
+from masep._profile import profile
 from masep._rates import Rates, read_fugacity, read_rates
 from masep._results import Table, evaluate, to_table
+from masep._zeros import zeros
 from qfuncs.proving import to_mpq
 
 _RATE_NAMES = ("q", "alpha", "beta", "gamma", "delta")
@@ -26,8 +31,8 @@ class Model:
     The rates must have α, β > 0 and q, γ, δ, r_j ≥ 0, with γ = 0 or α + γ ≥ 1 − q. A float is read as the
     decimal that it prints as. A model is frozen, hashable and picklable.
 
-    Every quantity takes ``dps``, which defaults to ``mpmath.mp.dps``, and returns mpmath numbers with all those
-    digits proved. With ``exact=True`` it returns gmpy2's ``mpq``. Weights have ⟨W|V⟩ = 1, so Z_0 = 1.
+    Every quantity takes ``dps``, which defaults to ``mpmath.mp.dps``, and returns mpmath numbers with all
+    those digits proved. With ``exact=True`` it returns gmpy2's ``mpq``. Weights have ⟨W|V⟩ = 1, so Z_0 = 1.
 
     >>> model = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
     >>> print(model.partition_function(10**6))
@@ -171,6 +176,49 @@ class Model:
     def variances(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
         """Return the variance of the number of each species on L ≥ 1 sites: shape (N+1,), holes first."""
         return to_table(_moments.variances(self._rates, L, dps, exact, self._contours))
+
+    def profile(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
+        """Return the density of each species at each site: shape (L, N+1), left site first, holes first.
+
+        >>> [str(density) for density in Model(q=1, alpha=1, beta=1).profile(3, exact=True)[:, 2]]
+        ['3/4', '1/2', '1/4']
+        """
+        return profile(self._rates, L, dps, exact)
+
+    def probability(self, configuration: Any, *, dps: Any = None, exact: bool = False) -> Any:
+        """Return the stationary probability of a configuration, a list of labels from 0 to N, left site first.
+
+        >>> Model(q=0, alpha=1, beta=1).probability([2, 0], exact=True)
+        mpq(2,5)
+        """
+        return probability(self._rates, configuration, dps, exact)
+
+    @property
+    def phase(self) -> Phase:
+        """The regime of large L, decided exactly from the rates. The number of species plays no part.
+
+        >>> Model(q="1/2", alpha="1/4", gamma="1/2", beta="1/5", delta="1/15").phase.value
+        'coexistence'
+        """
+        return phase_of(self._rates)
+
+    def asymptotics(self, terms: Any = 1, *, dps: Any = None) -> Asymptotics:
+        """Return the large-L form of Z_L and the limits of the observables, for 0 ≤ q ≤ 1.
+
+        In the maximal-current phase, ``terms`` is the number of terms of the expansion in 1/L, up to 200.
+
+        >>> form = Model(q=0, alpha=1, beta=1).asymptotics(terms=2)  # Catalan numbers
+        >>> print(form.growth_rate, form.exponent, form.amplitude, *form.expansion)
+        4.0 -1.5 2.25675833419103 1.0 -2.625
+        """
+        return asymptotics(self, terms, dps)
+
+    def zeros(self, L: Any, *, dps: Any = None) -> Table:
+        """Return the zeros of Z_L(ξ) for L ≤ 500, as ``mpc`` sorted by real and then imaginary part.
+
+        There are L of them, a multiple one repeated, or none if γ = 0.
+        """
+        return to_table(zeros(self._rates, L, dps))
 
     def _partition(self, L: Any, fugacities: Fugacities, method: str, dps: Any, exact: bool) -> Any:
         lengths, shape = _quantities.read_lengths(L)

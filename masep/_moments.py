@@ -56,9 +56,10 @@ def _evaluate(
     """
     if rates.q == 1:
         return evaluate(lambda lift: formula(limits.symmetric_moments(rates, L).__getitem__), dps, exact)
-    # A difference of this order keeps 2/(order + 2) of the bits, and the power L costs some on each side.
-    target = target_bits(dps)
-    guard = (target + 16) * order // 2 + (2 * order + 1) * L.bit_length()
+    # The relative error of a difference is (step·L)², and a variance is about L times smaller than its terms.
+    target, length_bits = target_bits(dps), L.bit_length()
+    step_bits = (target + 16 + (order - 1) * length_bits) // 2 + length_bits
+    guard = order * step_bits + length_bits
     near_one = Fugacities((fmpq(1),) * (rates.species - 1), fmpq(2))
     request = Request(rates, (L,), near_one, bool(exact), target + guard)
     method = choose_method(
@@ -69,6 +70,9 @@ def _evaluate(
     def one_pass(lift: Lift) -> list[Scalar]:
         evaluator = Evaluator(rates, (L,), method, lift, contours)
         (total,) = evaluator(Fugacities.uniform(rates))
+        # The step shrinks far more slowly than the precision grows: on the coexistence line it also sets
+        # the distance between poles, and so costs up to five times its own bits.
+        step = fmpq(1, 2 ** max(step_bits, ctx.prec // 8))
 
         def moments(label: int) -> tuple[Scalar, Scalar]:
             if label not in present:
@@ -78,7 +82,7 @@ def _evaluate(
             def generating(zeta: Scalar) -> Scalar:
                 return evaluator(_fugacities(rates, counted, zeta))[0] / total
 
-            return _by_series(generating) if lift is keep_exact else _by_differences(generating, L, order)
+            return _by_series(generating) if lift is keep_exact else _by_differences(generating, L, step)
 
         return formula(moments)
 
@@ -95,8 +99,7 @@ def _by_series(generating: Callable[[Scalar], Scalar]) -> tuple[Scalar, Scalar]:
     return series[1], series[2]
 
 
-def _by_differences(generating: Callable[[Scalar], Scalar], L: int, order: int) -> tuple[Scalar, Scalar]:
-    step = fmpq(1, 2 ** (max(1, (ctx.prec - L.bit_length()) // (order + 2)) + L.bit_length()))
+def _by_differences(generating: Callable[[Scalar], Scalar], L: int, step: fmpq) -> tuple[Scalar, Scalar]:
     above, below = generating(1 + step), generating(1 - step)
     # The terms of degree k + 2, k + 4, … in step add at most (step·L)² to that of degree k, relatively.
     slack = 1 + arb(0, (step * L) ** 2)

@@ -1,4 +1,4 @@
-"""The partition function and what follows from it directly: reads the arguments and runs the precision loop."""
+"""The partition function and what follows from it directly, from the arguments to proved values."""
 
 import math
 from collections.abc import Iterable
@@ -79,6 +79,18 @@ def currents(rates: Rates, lengths: tuple[int, ...], dps: Any, exact: bool, cont
     return evaluate(formula, dps, exact, guard_bits(request.longest)) if lengths else []
 
 
+def coefficient_values(rates: Rates, L: int, lift: Lift) -> list[Scalar]:
+    """Return Z_{L,0} … Z_{L,L} as rationals or balls."""
+    if rates.q == 1:
+        values = limits.symmetric_coefficients(rates, L, lift)
+    else:
+        values = two_species.two_species(rates, L, fmpq(1), lift)
+    if not rates.r:
+        return values
+    factors = species.equilibrium_factors(rates.q, rates.r, Fugacities.uniform(rates).middle, L, lift)
+    return [value * factor for value, factor in zip(values, factors, strict=True)]
+
+
 def coefficients(
     rates: Rates, L: Any, dps: Any, exact: bool, *, k: Any = ..., normalised: bool = False
 ) -> list[Any]:
@@ -89,13 +101,7 @@ def coefficients(
     costs.check_work(request, "coefficients")
 
     def formula(lift: Lift) -> list[Scalar]:
-        if rates.q == 1:
-            values = limits.symmetric_coefficients(rates, length, lift)
-        else:
-            values = two_species.two_species(rates, length, fmpq(1), lift)
-        if rates.r:
-            factors = species.equilibrium_factors(rates.q, rates.r, request.fugacities.middle, length, lift)
-            values = [value * factor for value, factor in zip(values, factors, strict=True)]
+        values = coefficient_values(rates, length, lift)
         total = sum(values) if normalised else 1
         return [value / total for value in values[wanted]]
 

@@ -99,7 +99,8 @@ def _plan_peeling(rates: Rates, zeta: Scalar, top: int) -> tuple[list[Scalar], l
     threshold = arb(1 - rates.q) / 2 ** (gain + 1)
     length = ctx.prec // gain + 2
     b, d = rates.roots()
-    peeled, left = [], []
+    peeled: list[Scalar] = []
+    left = []
     for parameter in (arb(rates.c), b * zeta, d * zeta):
         while not abs(parameter) <= threshold:
             if len(peeled) + length > top // 2:

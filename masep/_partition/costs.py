@@ -11,7 +11,7 @@ from flint import fmpq
 
 from masep._partition import recursion, species
 from masep._partition.request import Request
-from masep._rates import Rates
+from masep._rates import MAX_LENGTH, Rates
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, height
 
@@ -45,6 +45,22 @@ def equilibrium_seconds(request: Request, every_length: bool = True) -> float:
         kept = 0
     count = (L if every_length else 1) * (kept + 1) + len(request.rates.r) * kept * kept
     return count * _operation(request, L)
+
+
+def asymptotics_seconds(request: Request, terms: int) -> float:
+    """Estimate the work for this many terms of the large-L form, for q < 1."""
+    request = replace(request, lengths=(MAX_LENGTH,))
+    rates, kept = request.rates, _deeper_particles(request)
+    bits = request.bits + cancelled_bits(rates, MAX_LENGTH) * (kept > 0)
+    steps = _gaussian_terms(rates.q, max(_log(rates.r0), 0) + _log(rates.s), bits) + (terms > 1) * bits
+    return ((kept + 4) * steps * (30 + terms * terms) + rates.species * kept * kept) * _ball_operation(bits)
+
+
+def zeros_seconds(request: Request) -> float:
+    """Estimate the work to isolate the zeros: some hundreds of sweeps over all pairs of them."""
+    L = request.longest
+    bits = 2 * request.bits + 6 * L + cancelled_bits(request.rates, L)
+    return seconds(request, "coefficients") + (40 + L / 2) * L * L * _ball_operation(bits)
 
 
 def check_work(request: Request, method: str, repeats: int = 1) -> None:

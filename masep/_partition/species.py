@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from operator import mul
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
 from masep._arithmetic import dot, power, powers, q_factorials
 from masep._partition.truncation import cut_tolerance, euler_terms, widen
@@ -118,7 +118,7 @@ def _scaled_values(
 ) -> list[list[Scalar]]:
     """Return 𝒵_L(ξ q^j) for each weight. Where they fall with j, a negligible one bounds all later ones."""
     columns = [two_species(xi)]
-    negligible = cut_tolerance(q, to_ball) / sum(map(abs, weights)) if monotone else None
+    negligible = arb(2) ** -ctx.prec / sum(map(abs, weights)) if monotone else arb(0)
     for j in tracked(range(1, len(weights)), "species"):
         if monotone and all(
             last < negligible * first for first, last in zip(columns[0], columns[-1], strict=True)

@@ -47,7 +47,7 @@ class Parameters:
         )
 
     def split(self, group: Sequence[int]) -> Self:
-        """Move the poles of the families in ``group`` apart: the n-th becomes u·(1 + nt), as a series in t."""
+        """Move the families in ``group`` apart: the n-th becomes u·(1 + nt), as a series in t."""
         # One more term than the order of the pole, since dividing a simple zero out of a series costs one.
         length = len(group) + 1
         values = tuple(
@@ -102,12 +102,12 @@ class Ladder:
             return count
         raise UndecidedError
 
-    def floor_on_rims(self, radius: arb) -> arb:
+    def floor_on_rims(self, radius: arb) -> Scalar:
         """Return a lower bound on |(uz, u/z;q)∞| for |z| = radius or its reciprocal."""
         return abs(self._pochhammer(self._modulus * radius) * self._pochhammer(self._modulus / radius))
 
     def floor_on_nodes(self, count: int) -> arb:
-        """Return a lower bound on |(uz, u/z;q)∞| for z^count = −1, also where a pole is on the unit circle."""
+        """Return a lower bound on |(uz, u/z;q)∞| for z^count = −1, even with a pole on the circle."""
         q_power = self._q**self._nearest
         modulus = self._modulus * q_power
         gap = (1 - modulus).abs_lower()

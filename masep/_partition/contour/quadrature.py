@@ -14,6 +14,7 @@ from masep._partition.truncation import widen
 from masep._progress import tracked
 from masep._rates import Rates
 from qfuncs import ball
+from qfuncs.ball._paired_series import norm
 from qfuncs.proving import Exact, Scalar
 
 # Saved work is dropped once it is this many nodes or values of λ, which keeps it to some tens of megabytes.
@@ -64,7 +65,7 @@ def _integrate(integrand: Integrand, L: int) -> Scalar:
     outside = {family: integrand.ladders[family].count_outside(width) for family in families}
     residues = {family: integrand.residues(family, families) for family in families}
 
-    size = sum((residues[family].leading_size(L) for family in families if outside[family]), arb(0))
+    size = sum((norm(residues[family].leading_residue(L)) for family in families if outside[family]), arb(0))
     if not size > rim_bound:
         size += _peak_size(integrand, L, curvature, width)
     if size.is_zero() or not size.is_finite():

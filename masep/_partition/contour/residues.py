@@ -69,11 +69,10 @@ class Residues:
         self._inner_sums: dict[int, Scalar] = {}
         self._phis: dict[int, PairedSeries] = {}
 
-    def leading_size(self, L: int) -> arb:
-        """Estimate the modulus of the first residue."""
+    def leading_residue(self, L: int) -> Scalar:
+        """Return the residue at z = u, as a series without its pole in t if the family is split."""
         pole = self._poles[0]
-        residue = pole.factor * self._inner_sum(0) * self._parameters.site_power(pole.z + 1 / pole.z, L)
-        return norm(residue)
+        return pole.factor * self._inner_sum(0) * self._parameters.site_power(pole.z + 1 / pole.z, L)
 
     def total(
         self, L: int, rule: ball.TrapezoidRule, outside: int, count: int, tolerance: arb
@@ -117,7 +116,7 @@ class Residues:
         return self._inner_sums[k]
 
     def _terminating_sum(self, k: int) -> Scalar:
-        """Return Σ_j [k j] q^(j(j−1)/2) ∏_{i<j} rising_i ∏_{j≤i<k} falling_i, which has no division by a parameter."""
+        """Return Σ_j [k j] q^(j(j−1)/2) ∏_{i<j} rising_i ∏_{j≤i<k} falling_i."""
         lam, b, _, d = self._parameters.values
         u, z, q_to_k = self._poles[0].z, self._poles[k].z, self._poles[k].q_power
         total = term = arb(1)
