@@ -6,7 +6,7 @@ from flint import acb, acb_series, arb, arb_series, ctx
 
 from qfuncs._exact import Scalar
 from qfuncs._precision import at_precision
-from qfuncs.ball._arithmetic import error_ball, powers, unknown
+from qfuncs.ball._arithmetic import error_ball, unknown
 
 
 def count_corrections(distance: float, nats: float) -> int:
@@ -21,10 +21,10 @@ def count_corrections(distance: float, nats: float) -> int:
 def euler_maclaurin_sum(a: Scalar, t: Scalar, order: int, corrections: int) -> Scalar:
     """Enclose S_order(a) for order 0 or 1, |a| < 1 and Re t > 0, with B_2 … B_corrections."""
     depth = -a.abs_upper().log()
-    if not (depth > 0 and t.real > 0):
+    if not (depth > 0 and t.real > 0) or (1 - a).contains(0):
         return unknown(a, t)
     first = -(-a).log1p()
-    total = first / t + a / (2 * (1 - a)) if order else _dilogarithm(a) / t + first / 2
+    total = first / t + a / (2 * (1 - a)) if order else a.polylog(2) / t + first / 2
     scaled = at_precision(ctx.prec, lambda: _scaled_polylogarithms(a, t, corrections))
     for k in range(2, corrections + 1, 2):
         total += arb.bernoulli(k) / k * (scaled[k - 1] if order else t * scaled[k - 2] / (k - 1))
@@ -41,31 +41,5 @@ def _scaled_polylogarithms(a: Scalar, t: Scalar, count: int) -> list[Scalar]:
     ctx.cap = count
     series: Scalar = acb_series if isinstance(a * t, acb) else arb_series
     point = series([0, t], prec=count).exp() * a
-    if (1 - a).contains(0):
-        return [unknown(a, t)] * count
     coefficients: list[Scalar] = ((1 - point).inv() - 1).coeffs()
     return coefficients + [arb(0)] * (count - len(coefficients))
-
-
-def _dilogarithm(a: Scalar) -> Scalar:
-    """Enclose Li₂(a) for |a| < 1 from its expansion in u = −log a.
-
-    flint's ``polylog`` goes through Hurwitz zeta functions near |a| = 1 and is many times slower.
-    """
-    if a.real > 0:
-        u = -a.log()
-    else:  # any branch with |u| < 2π serves, and this one has no cut near a
-        u = -acb(-a).log() + acb(0, arb.pi() if a.imag < 0 else -arb.pi())
-        if not u.rad() < 1:  # Re a is about 0 and the ball is wide, or a meets the positive axis
-            return unknown(a)
-    ratio = (u.abs_upper() / (2 * arb.pi())) ** 2
-    if not ratio < 0.75:  # |a| is below 1/60, where the series of S_0 is the method to use
-        return a.polylog(2)
-    terms = math.ceil(ctx.prec * math.log(2) / min(-float(ratio.log()), ctx.prec))
-    table = powers(u * u, terms + 1)
-    series = sum(
-        arb.bernoulli(2 * k) / (2 * k * arb.fac_ui(2 * k + 1)) * table[k] for k in range(1, terms + 1)
-    )
-    series += error_ball(ratio ** (terms + 1) / (1 - ratio), u)
-    value = arb.pi() ** 2 / 6 + u * (u.log() - 1 - u / 4 + series)
-    return value if isinstance(a, acb) else value.real

@@ -20,7 +20,10 @@ def count_terms(log_size: float, decay: float, nats: float) -> int:
     # 1/|(q; q)_k| is at most exp(π²/(6·decay)), which leaves a quadratic in k.
     linear = log_size / decay + 0.5
     constant = 2 * (nats + math.pi**2 / (6 * decay)) / decay
-    return max(2, math.ceil(linear + math.sqrt(linear * linear + constant)))
+    halving = (
+        log_size - math.log(-math.expm1(-decay) / 2)
+    ) / decay + 1  # where the tail bound starts to hold
+    return math.ceil(max(2, halving, linear + math.sqrt(linear * linear + constant)))
 
 
 def euler_sum(a: Scalar, q: arb, terms: int) -> Scalar:

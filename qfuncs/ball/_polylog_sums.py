@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from qfuncs._exact import Scalar
-from qfuncs.ball._arithmetic import HUGE, estimate, integer_power, powers
+from qfuncs.ball._arithmetic import HUGE, estimate, estimate_log, integer_power, powers
 from qfuncs.ball._euler_maclaurin import count_corrections, euler_maclaurin_sum
 from qfuncs.ball._lambert_series import LambertSeries
 
@@ -42,7 +42,7 @@ class PolylogSums:
         self._rough_decay = max(estimate(self.decay), 1 / HUGE)
         self._target = nats
         # The tail of the Lambert series carries a factor 1/(1 − |q|).
-        self._nats = nats - min(0, estimate((1 - modulus).log()))
+        self._nats = nats - min(0, estimate_log((1 - modulus).upper()))
 
     def plan(self, a: Scalar) -> Plan:
         """Return the cheapest plan for a finite ball a."""
@@ -84,7 +84,7 @@ class PolylogSums:
         if not t.real > 0:
             return Plan(math.inf, 0, lambda point, order: point * arb.nan())
         # With the singularity this many steps of |t| away, about nats/4 corrections are enough.
-        distance = nats = self._target + estimate((abs(t) / t.real).log())
+        distance = nats = self._target + estimate_log((t.abs_upper() / t.real.lower()).upper())
         peeled = max(0, math.ceil(estimate((distance * abs(t) - depth) / self.decay)))
         corrections = count_corrections(max(distance, estimate(depth / abs(t))), nats)
 

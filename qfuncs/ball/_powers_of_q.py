@@ -27,14 +27,18 @@ MAX_EXACT_DIGITS = 10**7
 
 def operand(x: Scalar, name: str) -> Scalar:
     """Return a kernel's argument as a ball, an ``fmpq`` or a ``ComplexRational``."""
-    return x if isinstance(x, (fmpq, arb, acb, ComplexRational)) else read_exact(x, name)
+    if isinstance(x, (fmpq, ComplexRational)):
+        return x
+    if isinstance(x, (arb, acb)):
+        return x if x.is_finite() else unknown(x)
+    return read_exact(x, name)
 
 
 def exponent(x: Scalar, name: str) -> Scalar:
     """Return an exponent as ``operand`` does, but as an ``int`` if it is exactly an integer."""
     x = operand(x, name)
     size = x.abs_lower() if isinstance(x, (arb, acb)) else abs(x) if isinstance(x, fmpq) else abs(to_ball(x))
-    if size > _MAX_EXPONENT and to_ball(x).is_finite():
+    if size > _MAX_EXPONENT:
         raise DomainError(f"{name} must be at most 10^{_MAX_EXPONENT_DIGITS} in modulus, not {abbreviate(x)}")
     if isinstance(x, fmpq):
         return int(x.p) if x.q == 1 else x
