@@ -5,6 +5,7 @@ Values are computed with ``GUARD_DIGITS`` to spare and rounded once, here, so a 
 print past 4,300 digits, and scaling is done on balls, since exponents reach 10²⁵.
 """
 
+import math
 from typing import Any
 
 from flint import acb, arb, fmpq, fmpz
@@ -37,7 +38,7 @@ def format_number(value: Any, digits: int) -> str:
         return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
     if not hasattr(value, "_mpf_"):
         return str(_rational(value))
-    return format_ball(_dyadic(value._mpf_), digits)
+    return "inf" if value == math.inf else _format_ball(_dyadic(value._mpf_), digits)
 
 
 def format_parts(value: Any, digits: int) -> tuple[str, str]:
@@ -52,11 +53,22 @@ def format_parts(value: Any, digits: int) -> tuple[str, str]:
     if not places:
         return "0", "0"
     place = max(places)
-    real, imag = (_spell(_round_to_place(part, place, digits), place) for part in parts)
-    return real, imag
+    real, imag = (_round_to_place(part, place, digits) for part in parts)
+    if _is_plain(place, digits):
+        return _with_point(real, -place), _with_point(imag, -place)
+    return _spell(real, place), _spell(imag, place)
 
 
-def format_ball(value: arb, digits: int) -> str:
+def format_decimal(value: Any, digits: int) -> str:
+    """Write a number as ``format_number`` does, but round an exact one too."""
+    if not hasattr(value, "denominator"):
+        return format_number(value, digits)
+    return at_precision(
+        target_bits(digits + GUARD_DIGITS), lambda: _format_ball(arb(_rational(value)), digits)
+    )
+
+
+def _format_ball(value: arb, digits: int) -> str:
     """Write the midpoint of a ball that is accurate to more than ``digits`` digits."""
     return "0" if value.is_zero() else _spell(*round_to_digits(value, digits))
 
@@ -81,6 +93,17 @@ def format_parameter(value: Exact) -> str:
     text = str(scaled.p)
     significant = text.rstrip("0")
     return _spell(fmpz(significant), len(text) - len(significant) - decimals)
+
+
+def format_asymptotics(form: Any, digits: int) -> dict[str, str]:
+    """Write the leading form and the limits of an ``Asymptotics``, under the names of their columns."""
+    values = {
+        name: getattr(form, name) for name in ("growth_rate", "exponent", "amplitude", "factorial_power")
+    }
+    values["limiting_current"] = form.current
+    values |= {f"limiting_density_{species}": density for species, density in enumerate(form.densities)}
+    values |= {"species_ratio": form.species_ratio, "correlation_length": form.correlation_length}
+    return {name: format_number(value, digits) for name, value in values.items()}
 
 
 def enclose(value: Any) -> arb | acb:
@@ -125,10 +148,14 @@ def _nearest(value: arb) -> fmpz:
 def _spell(units: fmpz, place: int) -> str:
     """Write units·10^place so that the last digit shown is that of the units."""
     length = len(str(abs(units)))
-    exponent = place + length - 1
-    if place <= 0 and exponent >= _LOWEST_PLAIN_EXPONENT:
+    if _is_plain(place, length):
         return _with_point(units, -place)
-    return f"{_with_point(units, length - 1)}e{exponent:+d}"
+    return f"{_with_point(units, length - 1)}e{place + length - 1:+d}"
+
+
+def _is_plain(place: int, length: int) -> bool:
+    """Tell whether ``length`` digits that end at 10^place are written without an exponent."""
+    return place <= 0 and place + length - 1 >= _LOWEST_PLAIN_EXPONENT
 
 
 def _with_point(units: fmpz, decimals: int) -> str:

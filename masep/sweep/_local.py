@@ -1,0 +1,121 @@
+"""Compute rows on this machine's cores.
+
+Workers take the next point from a shared counter and send each row as it finishes. So no worker idles while
+another holds a queue, and no row waits for a slow neighbour. The batching is in the parent, which wakes now
+and then to collect whatever has arrived. ``concurrent.futures`` can do neither, nor stop a busy worker.
+"""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Generator
+from multiprocessing.connection import wait
+from typing import Any, TypeAlias
+
+from masep.sweep._pending import Pending
+
+# A row as it goes into the file, and whether it holds an error.
+Line: TypeAlias = tuple[bytes, bool]
+Compute: TypeAlias = Callable[[int], Line]
+
+# Long enough to gather some rows from each worker, and too short for a pipe to fill with ordinary ones.
+_GATHER_SECONDS = 0.01
+_PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
+
+
+def available_cores() -> int:
+    """Return the number of cores that this process may use, which a batch system may have limited."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def compute_locally(compute: Compute, pending: Pending, workers: int) -> Generator[list[Line], None, None]:
+    """Yield the rows of the pending points in batches. Closing the generator stops the workers at once."""
+    workers = min(workers, len(pending))
+    if workers <= 1 or multiprocessing.current_process().daemon:  # a daemon may not have children
+        yield from ([compute(pending[rank])] for rank in range(len(pending)))
+        return
+    # Forking starts at once and does not run the user's script again, but only Linux makes it safe.
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    counter = context.Value("q", 0)
+    running = {}
+    try:
+        for _ in range(workers):
+            receiver, sender = context.Pipe(duplex=False)
+            with sender:
+                arguments = (compute, pending, counter, sender, os.getpid())
+                process = context.Process(target=_work, args=arguments, daemon=True)
+                process.start()
+                running[receiver] = process
+        while running:
+            for receiver in wait(list(running)):
+                lines, ended = _collect(receiver)
+                yield lines
+                if ended:
+                    _reap(running.pop(receiver), receiver)
+            if counter.get_obj().value < len(pending):
+                time.sleep(_GATHER_SECONDS)
+    finally:
+        for receiver, process in running.items():
+            process.kill()
+            process.join()
+            receiver.close()
+
+
+def _collect(receiver: Any) -> tuple[list[Line], bool]:
+    """Return the rows that have arrived from a worker, and whether it has ended."""
+    lines = []
+    deadline = time.monotonic() + _GATHER_SECONDS
+    try:
+        while time.monotonic() < deadline and receiver.poll():
+            lines.append(receiver.recv())
+    except (EOFError, OSError):
+        return lines, True
+    return lines, False
+
+
+def _reap(process: Any, receiver: Any) -> None:
+    receiver.close()
+    process.join()
+    if process.exitcode:
+        raise ChildProcessError(
+            f"a worker ended with status {process.exitcode}, perhaps for lack of memory; "
+            "the finished rows are kept, and the same sweep resumes from them"
+        )
+
+
+def _work(compute: Compute, pending: Pending, counter: Any, sender: Any, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, and it stops the workers
+    _end_with(parent)
+    while True:
+        with counter.get_lock():
+            rank = counter.value
+            counter.value = rank + 1
+        if rank >= len(pending):
+            return
+        line = compute(pending[rank])
+        try:
+            sender.send(line)
+        except BrokenPipeError:
+            return
+
+
+def _end_with(parent: int) -> None:
+    """Make this process end when its parent does, even if the parent is killed."""
+    if sys.platform == "linux":
+        # The kernel's signal also ends a long call into flint, during which no Python thread can run.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+        if os.getppid() != parent:
+            os._exit(1)
+    else:
+        threading.Thread(target=_exit_after_parent, daemon=True).start()
+
+
+def _exit_after_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
