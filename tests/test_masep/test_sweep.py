@@ -1,0 +1,146 @@
+import json
+import math
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from commands import MODEL, RATES, output, refusal
+from gmpy2 import mpq
+from support import assert_close
+
+from masep import DomainError, Model, enumeration
+from masep.sweep import Summary, linear, logarithmic, run
+from masep.sweep._quantities import QUANTITIES
+
+pandas = pytest.importorskip("pandas")
+
+
+def load(path, text=False):
+    if path.suffix == ".csv":
+        return pandas.read_csv(path, dtype=str if text else None)
+    return pandas.read_json(path, lines=True, dtype=not text)
+
+
+@pytest.fixture(params=["csv", "jsonl"])
+def path(request, tmp_path):
+    return tmp_path / f"sweep.{request.param}"
+
+
+def test_every_rational_quantity_matches_the_master_equation(path):
+    names = [name for name, quantity in QUANTITIES.items() if quantity.rational]
+    grid = {**MODEL, "q": linear(0.25, 1.5, 4), "r": [["2/3", 2]], "xi": -2}
+    assert run(path, L=range(1, 4, 2), **grid, quantities=names, exact=True, workers=1) == Summary(
+        16, 16, 0, 0
+    )
+    rows = load(path, text=True).to_dict("records")
+    assert len({(row["L"], row["q"], row["r_1"]) for row in rows}) == 16
+    for row in rows:
+        model, L = Model(**{name: row[name] for name in MODEL}, r=[row["r_1"]]), row["L"]
+        assert row["phase"] == model.phase.value
+        assert mpq(row["Z"]) == enumeration.partition_function(model, L, -2)
+        assert mpq(row["current"]) == enumeration.currents(model, L)[-1]
+        for name, column in (("densities", "density"), ("variances", "variance")):
+            assert [mpq(row[f"{column}_{i}"]) for i in range(4)] == list(getattr(enumeration, name)(model, L))
+        for name in ("coefficients", "number_distribution", "profile"):
+            assert json.loads(row[name]) == getattr(enumeration, name)(model, L).astype(str).tolist()
+
+
+def test_asymptotics_need_no_length_and_zeros_are_a_list(tmp_path):
+    run(tmp_path / "a.csv", **MODEL, quantities="asymptotics")
+    assert load(tmp_path / "a.csv")[["growth_rate", "exponent"]].values.tolist() == [[8, -1.5]]
+    run(tmp_path / "b.csv", **MODEL, L=1, quantities="zeros")
+    constant, slope = enumeration.coefficients(Model(**MODEL), 1)
+    assert_close(json.loads(load(tmp_path / "b.csv").zeros[0]), [-constant / slope], 14)
+
+
+def test_plain_pandas_gets_numbers_even_past_the_range_of_a_float(path):
+    run(path, **{**MODEL, "beta": linear(1, 2, 4)}, L=[3, 10**6], dps=40, workers=1)
+    frame = load(path)
+    assert frame.beta_float.tolist() == pytest.approx(np.repeat([1, 4 / 3, 5 / 3, 2], 2))
+    assert frame.L.tolist() == [3, 10**6] * 4
+    assert frame.error.isna().all()
+    exact = enumeration.partition_function(Model(**MODEL).replace(beta=1), 3)
+    assert frame.log10_Z[0] == pytest.approx(math.log10(exact))
+    assert frame.log10_Z[1] == pytest.approx(10**6 * math.log10(8) - 9, abs=2)
+    assert_close(load(path, text=True).Z[0], exact, 39)
+
+
+def test_an_invalid_point_gets_its_error_and_the_rest_go_on(path):
+    grid = {**MODEL, "alpha": [0.1, 1], "q": [0.5, 2], "L": [2, -1]}
+    summary = run(path, **grid, quantities=["current", "z"], method="contour", workers=2)
+    frame = load(path).sort_values("point", ignore_index=True)
+    assert summary == Summary(points=8, computed=8, resumed=0, failed=7)
+    assert frame.error[0].startswith("alpha + gamma must be at least")
+    assert frame.error[4].startswith("partition_function: ")
+    assert frame.current.notna().tolist() == [False, False] + [True, False] * 3
+    assert run(path, **grid, quantities=["partition_function", "current"], method="contour") == Summary(
+        8, 0, 8, 7
+    )
+
+
+def test_numpy_grids(path):
+    run(path, q=np.array([0.1, 0.2]), alpha=np.float64(1), beta=np.array(1), L=np.arange(2), workers=1)
+    assert list(map(Fraction, load(path, text=True).q)) == [Fraction(1, 10)] * 2 + [Fraction(1, 5)] * 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"L": None}, "L is needed"),
+        ({"q": ["1/2", "half"]}, "q = 'half'"),
+        ({"q": linear(0, 1, 10**7), "beta": linear(1, 2, 10**7)}, "at most 10\\^12 points"),
+        ({"quantities": "entropy"}, "one of phase"),
+        ({"quantities": []}, "one of phase"),
+        ({"quantities": "zeros", "exact": True}, "not rational"),
+        ({"quantities": "current", "xi": 2}, "xi applies only"),
+        ({"r": linear(1, 2, 3)}, "one entry for each ratio"),
+        ({"r": [(1, 2)]}, "pair of rates or two ratios"),
+        ({"method": "fast"}, "method"),
+        ({"dps": 0}, "dps"),
+        ({"workers": 0}, "workers"),
+        ({"format": "xlsx"}, "csv or jsonl"),
+        ({"overwrite": True, "append": True}, "exclude"),
+    ],
+)
+def test_bad_arguments_are_refused_before_a_file_is_made(tmp_path, arguments, cause):
+    with pytest.raises(DomainError, match=cause):
+        run(tmp_path / "a.csv", **{**MODEL, "L": 2, **arguments})
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command_runs_the_same_sweep(path):
+    line = f"sweep -o {path} -L log:1:4:3 --q 1/2 --q 0.25 --alpha 1 --beta 1..2 --r 1:3 --quantity z,current"
+    assert output(line) == f"{path}: 12 points, 12 computed, 0 resumed, 0 failed\n"
+    grid = {"L": logarithmic(1, 4, 3), "q": [0.5, "1/4"], "alpha": 1, "beta": range(1, 3), "r": ["1/3"]}
+    assert run(path, **grid, quantities=["current", "z"]).resumed == 12
+    assert "--overwrite" in refusal(f"{line} --digits 20")
+    assert "12 computed" in output(f"{line} --digits 20 --overwrite")
+
+
+def test_the_command_refuses_bad_input(tmp_path):
+    assert "decimal comma" in refusal(f"sweep -o {tmp_path}/a.csv -L 2 --q 0,5 --alpha 1 --beta 1")
+    assert ".csv or .jsonl" in refusal(f"sweep -o {tmp_path}/a.txt -L 2 {RATES}")
+    assert "cannot write" in refusal(f"sweep -o {tmp_path}/missing/a.csv -L 2 {RATES}")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_help_lists_every_quantity():
+    text = output("sweep --help")
+    assert all(name in text for name in QUANTITIES if name != "partition_function")
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_memory_does_not_grow_with_the_points(tmp_path, resume):
+    def peak(points):
+        grid = {"q": 1, "alpha": 1, "beta": linear(1, 2, points), "quantities": "phase", "workers": 1}
+        if resume:
+            run(tmp_path / f"{points}.csv", **grid)
+        tracemalloc.start()
+        run(tmp_path / f"{points}.csv", **grid)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    peak(2)  # the imports
+    assert peak(2000) < peak(200) + 16 * 1800

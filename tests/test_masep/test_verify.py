@@ -1,0 +1,89 @@
+import json
+
+import mpmath
+import pytest
+from commands import RATES, masep, output, refusal
+from gmpy2 import mpq
+
+from masep import Model
+from masep.enumeration import _generator
+
+QUANTITIES = [
+    "Z",
+    "grand_partition_function",
+    "coefficients",
+    "number_distribution",
+    "densities",
+    "variances",
+]
+QUANTITIES += ["profile", "currents", "probability"]
+
+
+def verdicts(printed):
+    return {(row["quantity"].split("[")[0], row["method"]): row for row in json.loads(printed)}
+
+
+@pytest.mark.parametrize(
+    "options", ["-L 4", "-L 3 --r 2/3 --r 5:2", "-L 1 --r 0", "-L 2 --xi -1+2j --digits 60"]
+)
+def test_everything_is_compared(options):
+    rows = verdicts(output(f"verify {RATES} {options} --format json"))
+    compared = {key for key, row in rows.items() if row["verdict"] == "agrees"}
+    assert compared >= {("Z", "contour"), ("Z", "recursion"), *((name, "formula") for name in QUANTITIES[1:])}
+    assert {rows[key]["digits"] for key in compared} == {"60" if "60" in options else "30"}
+
+
+@pytest.mark.parametrize(
+    ("options", "skipped", "compared"),
+    [
+        (f"-L 30 {RATES}", "enumeration", "contour"),
+        ("-L 3 --q 3/2 --alpha 1 --beta 1", "contour", "recursion"),
+        ("-L 0 --q 3/2 --alpha 1 --beta 1", "contour", "recursion"),
+        (f"-L 3 {RATES} --exact", "contour", "recursion"),
+    ],
+)
+def test_a_method_that_does_not_apply_is_skipped_with_its_reason(options, skipped, compared):
+    rows = verdicts(output(f"verify {options} --format json"))
+    assert len(rows["Z", skipped]["verdict"].removeprefix("skipped: ").split()) > 3
+    assert rows["Z", compared]["verdict"] == "agrees"
+
+
+@pytest.mark.parametrize("options", ["-L 1e12", "-L 3 --method contour", "-L 50 --q 1"])
+def test_it_never_passes_with_nothing_compared(options):
+    assert "nothing was compared" in refusal(f"verify {RATES} {options}")
+
+
+@pytest.mark.parametrize(
+    ("end", "species"), [("left", 0), ("left", 4), ("left", 2), ("right", 1), ("right", 4)]
+)
+def test_a_wrong_rate_in_the_generator_fails(monkeypatch, end, species):
+    right_rules = _generator.local_rules
+
+    def wrong_rules(model):
+        rules = right_rules(model)
+        table = list(getattr(rules, end))
+        table[species] = tuple((new, rate * (1 + mpq(1, 10**20))) for new, rate in table[species])
+        return rules._replace(**{end: tuple(table)})
+
+    monkeypatch.setattr(_generator, "local_rules", wrong_rules)
+    status, out, _ = masep(f"verify -L 2 {RATES} --r 2/3 --r 5/2 --format json")
+    row = verdicts(out)["Z", "contour"]
+    assert (status, row["verdict"]) == (1, "MISMATCH")
+    assert 19 <= int(row["digits"]) <= 22
+
+
+def test_one_wrong_entry_of_a_table_is_found(monkeypatch):
+    right_profile = Model.profile
+
+    def wrong_profile(*arguments, **keywords):
+        table = right_profile(*arguments, **keywords)
+        table[1, 2] = mpmath.fadd(table[1, 2], 1e-29, exact=True)
+        return table
+
+    monkeypatch.setattr(Model, "profile", wrong_profile)
+    status, out, _ = masep(f"verify -L 3 {RATES}")
+    assert status == 1
+    assert [line[:13] for line in out.splitlines() if "MISMATCH" in line] == [
+        "profile[1, 2]",
+        "MISMATCH in 1",
+    ]
