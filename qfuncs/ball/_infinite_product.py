@@ -20,11 +20,13 @@ from qfuncs.ball._arithmetic import (
     is_complex,
     unknown,
 )
-from qfuncs.ball._euler_series import REACH, count_terms, euler_polynomials, euler_sum
-from qfuncs.ball._polylog_sums import PolylogSums
+from qfuncs.ball._euler_series import EulerProduct
+from qfuncs.ball._polylog_sums import FACTOR_COST, PolylogSums
 
 # Up to this |q|, Euler's series after a few single factors is the fastest method.
 _EULER_MODULUS = 0.95
+# Up to this |a| there are too few large factors to count.
+_NO_REVERSAL = arb(2)
 # A ball whose modulus spans more powers of q than this gets no finite enclosure.
 _MAX_SPREAD = 10_000
 _ADVICE = "ask for fewer digits, or move |q| away from 1"
@@ -43,16 +45,12 @@ class InfiniteProduct:
         self._nats = max(ctx.prec, 30) * math.log(2)
         self.q = to_ball(q)
         modulus = float(self.q.abs_upper())
-        self.uses_euler = modulus <= _EULER_MODULUS
-        self._polynomial: Scalar = None
         self._euler_function: Scalar = None
         self._log_reciprocal: Scalar = None
-        self._calls = 0
         self.converges = True
         self._bits = 0
-        if self.uses_euler:
-            self._decay = -math.log(modulus) if modulus else -estimate_log(self.q.abs_upper())
-            self._radius = REACH * (1 - modulus)
+        self.euler = EulerProduct(self.q, modulus, self._nats) if modulus <= _EULER_MODULUS else None
+        if self.euler:
             return
         if squared_modulus(q) >= 1 if is_exact(q) else q.abs_lower() >= 1:
             raise DomainError(f"q must have |q| < 1 for an infinite product, not q = {abbreviate(q)}")
@@ -73,11 +71,11 @@ class InfiniteProduct:
     def value(self, a: Scalar) -> Scalar:
         """Enclose (a; q)∞."""
         size = a.abs_upper()
-        if self._polynomial is not None and size <= self._reach:
-            return self._polynomial(a) + self._imaginary_tail if type(a) is acb else self._polynomial(a)
+        if self.euler and size <= _NO_REVERSAL:
+            return self.euler.value(a, size)
         if not (self.converges and a.is_finite()):
             return unknown(a, self.q)
-        if size > 2 or (size > 1 and not self.uses_euler):
+        if size > 1:
             large = self._count_large(a)
             if large is None:
                 return unknown(a, self.q)
@@ -101,6 +99,7 @@ class InfiniteProduct:
         """Enclose (a; q)_n at a cost that does not grow with n."""
         if not (self.converges and a.is_finite()):
             return unknown(a, self.q)
+        # Up to |a| = 1/2 an infinite product is cheap whatever q is.
         if n <= 2 * self.cost and a.abs_upper() > 0.5:
             check_work(n, _ADVICE)
             return self._progression.product(a, n)
@@ -109,7 +108,7 @@ class InfiniteProduct:
             return unknown(a, self.q)
         head = self._reversed(a, large) if large else 1
         a, n = a * integer_power(self.q, large), n - large
-        # The factors near 1 − 1 are taken singly, so that the quotient has no zero below the line.
+        # The factors with |a q^k| near 1 are taken singly, so that the quotient has no zero below the line.
         single = min(n, max(0, math.ceil(self._steps_to_circle(a.abs_upper()))) + 1)
         check_work(single, _ADVICE)
         head *= self._progression.product(a, single)
@@ -156,9 +155,7 @@ class InfiniteProduct:
     @cached_property
     def cost(self) -> float:
         """The number of single factors that take as long as one evaluation with |a| = 1."""
-        if self.uses_euler:
-            return 10 + self._euler_peeled(0) + count_terms(0, self._decay, self._nats)
-        return self._sums.plan(arb(1)).cost / 2
+        return self.euler.cost() if self.euler else self._sums.plan(arb(1)).cost / FACTOR_COST
 
     @cached_property
     def _progression(self) -> Progression:
@@ -172,8 +169,8 @@ class InfiniteProduct:
         """Estimate the k at which size·|q|^k is 1, or return 0 if size is below that already."""
         if not size > 1:
             return 0
-        if self.uses_euler:
-            return estimate_log(size) / self._decay
+        if self.euler:
+            return estimate_log(size) / self.euler.decay
         return min(HUGE, float(size.log() / self._sums.decay))
 
     def _too_wide(self, a: Scalar) -> bool:
@@ -205,10 +202,10 @@ class InfiniteProduct:
         return not a.is_finite() or self._steps_to_circle(a.abs_upper()) > 2 * _MAX_SPREAD
 
     def _unreduced(self, a: Scalar) -> Scalar:
-        if self.uses_euler:
-            return self._by_euler(a)
         if self._out_of_reach(a):
             return unknown(a, self.q)
+        if self.euler:
+            return self.euler.value(a, a.abs_upper())
         cost, peeled, rest = self._sums.plan(a)
         check_work(cost, _ADVICE)
         return self._progression.product(a, peeled) * (-rest(a * integer_power(self.q, peeled), 0)).exp()
@@ -225,36 +222,3 @@ class InfiniteProduct:
                 a, peeled, lambda y: y / (1 - y) if order else -(1 - y).log(), add
             )
         return total
-
-    def _euler_peeled(self, log_size: float) -> int:
-        # The margin keeps rounding from leaving the point just outside the radius.
-        excess = log_size - math.log(self._radius) + 1e-6
-        return math.ceil(excess / self._decay) if excess > 0 else 0
-
-    def _by_euler(self, a: Scalar) -> Scalar:
-        if not a.is_finite():
-            return unknown(a, self.q)
-        log_size = estimate_log(a.abs_upper())
-        peeled = self._euler_peeled(log_size)
-        if not peeled:
-            return self._euler_within_radius(a, log_size)
-        if peeled > 2 * _MAX_SPREAD:
-            return unknown(a, self.q)
-        rest = self._euler_within_radius(a * integer_power(self.q, peeled), log_size - peeled * self._decay)
-        return self._progression.product(a, peeled) * rest
-
-    def _euler_within_radius(self, a: Scalar, log_size: float) -> Scalar:
-        if self._polynomial is None:
-            self._calls += 1
-            # The polynomial pays from the third point on, and serves the q that the direct sum does not.
-            if self._calls <= 2 and type(self.q) is arb and not self.q.contains(0):
-                return euler_sum(a, self.q, count_terms(log_size, self._decay, self._nats))
-            self._reach = arb(self._radius)
-            terms = count_terms(math.log(self._radius), self._decay, self._nats)
-            self._polynomial, self._imaginary_tail = euler_polynomials(self.q, self._reach, terms)
-        return self.value(a) if a.abs_upper() <= self._reach else self._just_outside(a)
-
-    def _just_outside(self, a: Scalar) -> Scalar:
-        """Take one more factor, for a point that a wide q or a low precision left outside the radius."""
-        shifted = a * self.q
-        return (1 - a) * self.value(shifted) if shifted.abs_upper() <= self._reach else unknown(a, self.q)

@@ -105,7 +105,7 @@ def qexp_big(z: Scalar, q: Scalar) -> Scalar:
 
 def _infinite(product: InfiniteProduct, a: Scalar, q: Scalar) -> Scalar:
     # The exact test takes longer than Euler's series, which shows when it is needed.
-    value = product.enclose(a) if product.uses_euler else None
+    value = product.enclose(a) if product.euler else None
     if (value is None or value.contains(0)) and vanishing_index(a, q) is not None:
         return constant(0, a, q)
     return product.enclose(a) if value is None else value
@@ -140,6 +140,6 @@ def _fractional(a: Scalar, q: Scalar, n: Scalar) -> Scalar:
     product = shared(InfiniteProduct, q)
     below = product.run(lambda: product.value(to_ball(a) * principal_power(product.q, n)))
     above = _infinite(product, a, q)
-    if above.is_zero() and is_exact(n):
+    if above.is_zero() and is_exact(q) and is_exact(n):
         return constant(0, below)
     return above / below

@@ -14,7 +14,7 @@ from qfuncs.ball._euler_maclaurin import count_corrections, euler_maclaurin_sum
 from qfuncs.ball._lambert_series import LambertSeries
 
 # Costs, in terms of the Lambert series.
-_FACTOR_COST = 2
+FACTOR_COST = 2
 _CORRECTION_COST = 30
 # The largest order of a root of unity near which Euler–Maclaurin summation is considered.
 _MAX_PERIOD = 1000
@@ -48,7 +48,7 @@ class PolylogSums:
         """Return the cheapest plan for a finite ball a."""
         depth = self._depth(a)
         peeled, terms = self._split(estimate(depth))
-        cost = _FACTOR_COST * peeled + terms
+        cost = FACTOR_COST * peeled + terms
         best = Plan(cost, peeled, lambda point, order: self.series.sum(point, order, terms))
         if cost > _CORRECTION_COST * ctx.prec / 10:  # below this the dilogarithm alone costs more
             return min(best, self._euler_maclaurin_plan(depth), key=lambda plan: plan.cost)
@@ -67,7 +67,7 @@ class PolylogSums:
     def _split(self, depth: float) -> tuple[int, int]:
         """Balance single factors against series terms, whose product is about nats/decay."""
         most_terms = _MAX_TABLE_BITS / (ctx.prec + _BALL_OVERHEAD_BITS)
-        best_depth = max(math.sqrt(self._nats * self._rough_decay / _FACTOR_COST), self._nats / most_terms)
+        best_depth = max(math.sqrt(self._nats * self._rough_decay / FACTOR_COST), self._nats / most_terms)
         peeled = max(0, math.ceil((best_depth - depth) / self._rough_decay))
         depth = max(best_depth, depth + peeled * self._rough_decay)
         return peeled, math.ceil((self._nats - min(0, math.log(depth))) / depth) + 1
@@ -92,5 +92,5 @@ class PolylogSums:
             shifts = powers(self._q, period)
             return sum(euler_maclaurin_sum(point * shift, t, order, corrections) for shift in shifts)
 
-        cost = _FACTOR_COST * peeled + period * (_CORRECTION_COST * corrections + ctx.prec)
+        cost = FACTOR_COST * peeled + period * (_CORRECTION_COST * corrections + ctx.prec)
         return Plan(cost, peeled, rest)
