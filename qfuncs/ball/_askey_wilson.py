@@ -25,8 +25,8 @@ from qfuncs.ball._sharing import shared
 from qfuncs.ball._surd import Surd
 
 MAX_DEGREE = 10**6
-# For the limit on work: a term of the polynomial takes about this many products.
-_PRODUCTS_PER_TERM = 20
+# For the limit on work: a term of the polynomial takes about this many real products.
+_PRODUCTS_PER_TERM = 60
 
 
 def read_degree(n: Scalar) -> int:

@@ -13,6 +13,7 @@ from flint import acb, arb, ctx
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._exact import Scalar, is_exact, to_ball
 from qfuncs._precision import at_precision
+from qfuncs.ball._powers_of_q import operand
 from qfuncs.ball._trapezoid import TrapezoidRule
 
 MAX_NODES = 10**6
@@ -40,7 +41,7 @@ def contour_integral(f: Integrand, annulus: Sequence[Scalar]) -> acb:
     >>> print(ball.contour_integral(lambda z: z.exp() / z**4, (1, 4)).real.str(10, radius=False))
     0.1666666667
     """
-    return Contour.checked(f, *annulus).integral()
+    return Contour.checked(f, *(operand(radius, "annulus") for radius in annulus)).integral()
 
 
 class _Cell(NamedTuple):

@@ -89,7 +89,7 @@ def removable_index(series: Series, limit: int) -> int | None:
         coefficient(series.enclosed()), lambda: coefficient(series), series.exact_bits(j)
     )
     if not residue.contains(0):
-        raise PoleError(f"z is on a pole of the series: the one at z = q^−{j} if |q| < 1")
+        raise PoleError(f"z is on a pole of the series, {j} powers of q beyond its radius of convergence")
     return j if residue.is_zero() else None
 
 

@@ -59,7 +59,7 @@ def test_known_residues(f, annulus, expected):
 def test_ball_holds_the_value_and_is_tight():
     with ctx.workprec(200):
         expected = 1 / arb.fac_ui(3)
-    value = ball.contour_integral(lambda z: z.exp() / z**4, (1, arb(4)))
+    value = ball.contour_integral(lambda z: z.exp() / z**4, (0.5, arb(4)))
     assert value.contains(expected) and value.rel_accuracy_bits() > 40
 
 

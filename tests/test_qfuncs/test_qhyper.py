@@ -115,6 +115,20 @@ def test_continuation_with_degenerate_parameters(a, b, z):
     assert_close(qhyper([a, b], [c], q, z, dps=30), expected, 30)
 
 
+@pytest.mark.parametrize(("q", "z"), [("0.999", "-0.9"), ("0.999", -3), ("0.99", "-1e9"), ("-0.99", 7)])
+def test_euler_transformation_where_terms_cancel(q, z):
+    a, b, c, q, z = F(1, 2), F(3, 10), F(7, 10), F(q), F(z)
+    with mpmath.workdps(30):
+        w = a * b * z / c
+        expected = qhyper([c / a, c / b], [c], q, w) * product(q, w) / product(q, z)
+        assert_close(qhyper([a, b], [c], q, z), expected, 28)
+
+
+def test_classical_limit_outside_the_disc():
+    q = F(9999, 10000)
+    assert_close(qhyper([q**2, q**3], [q**7], q, -3), mpmath.hyp2f1(2, 3, 7, -3), 3)
+
+
 def test_continuation_for_large_q():
     assert_close(qhyper([3], [], 2, 5, dps=30), qhyper(["1/3"], [], "1/2", "15/2", dps=35), 30)
 
@@ -178,6 +192,7 @@ def test_terminating_series():
         (["1/45"], ["1/5"], "1/3", 9),  # the 1φ1 sum
         ([7, "1/15", "2/33"], ["1/5", "2/11"], "1/3", "9/7"),  # Karlsson–Minton
         ([3**40, F(1, 5 * 3**7)], ["1/5"], "1/3", "1/3"),  # q-Chu–Vandermonde
+        ([36, 3], [6], "1/2", "-1/6"),  # Bailey–Daum
         ([2], [], 0, "1/2"),
         (["1+1j"], [], "1/3", "3/2-3/2j"),
         ([0], [], 3, 3),
@@ -228,6 +243,15 @@ def test_arrays_broadcast():
 def test_the_limit_on_terms():
     with pytest.raises(PrecisionError, match=r"limit of 1,000,000 terms.*maxterms"):
         qhyper(["0.3", "0.7"], ["0.2"], "0.999999999999", "0.9")
+
+
+def test_maxterms_raises_the_limit_and_never_lowers_it(monkeypatch):
+    arguments = (["0.3"], ["0.2"], "0.99", "-0.5")
+    expected = qhyper(*arguments, maxterms=1)
+    monkeypatch.setattr("qfuncs.ball._hyper_series.MAX_TERMS", 20)
+    with pytest.raises(PrecisionError, match="limit of 20 terms"):
+        qhyper(*arguments)
+    assert qhyper(*arguments, maxterms=10_000) == expected
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from qfuncs import PoleError, ball
 from qfuncs.ball._hyper_continuation import Plan, continued_tail, make_plan
 from qfuncs.ball._hyper_direct import ratio_bound
 from qfuncs.ball._hyper_series import Series
+from qfuncs.ball._hyper_stepping import step_out
 from qfuncs.proving import ComplexRational, to_ball
 
 REALS = st.builds(fmpq, st.integers(-30, 30), st.integers(1, 13))
@@ -53,6 +54,23 @@ def test_continuation_cut_short_still_encloses(arguments, length):
         short = continued_tail(balls, Plan(plan.start, length, plan.radius), None)
         full = continued_tail(balls, plan, None)
     assert short.contains(full) and short.rad() < 1
+
+
+@given(series(), st.integers(1, 20))
+def test_stepping_agrees_with_summing(arguments, steps):
+    with ctx.workprec(600):
+        balls = Series.standard(*arguments).enclosed()
+
+        def regularized(z):
+            return ball.qhyper(*arguments[:3], z, regularized=True)
+
+        try:
+            summed = regularized(arguments[3])
+        except PoleError:
+            assume(False)
+        stepped = step_out(balls, steps, regularized)
+    assume(stepped.is_finite())  # a removable pole
+    assert stepped.overlaps(summed) and stepped.rad() < 1e-60 * (1 + abs(summed))
 
 
 @pytest.mark.parametrize("position", range(5))
