@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 __all__ = ["MAX_DIMENSION", "Representation", "representation"]
 
 MAX_DIMENSION = 1500
-# The entries of the boundary vectors grow like cutoff² bits, and each costs several gcds.
-_MAX_VECTOR_BITS = 5 * 10**7
+# The entries of the boundary vectors grow like cutoff² bits, which this bounds in all.
+_MAX_VECTOR_BITS = 10**8
 
 # The entries of a matrix other than zeros, by row and column.
 _Sparse: TypeAlias = dict[tuple[int, int], Any]

@@ -1,7 +1,9 @@
-"""The density of each species at each site: the choice of method, and its limits."""
+"""The density of each species at each site, and the limits on that table."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -9,12 +11,13 @@ from masep._partition import recursion, species
 from masep._partition.limits import symmetric_offsets
 from masep._partition.recursion import Vector
 from masep._partition.truncation import widen
-from masep._profile.bases import Basis, Counts, Powers
-from masep._profile.equilibrium import marked_weights
+from masep._profile.bases import Counts, Powers
+from masep._profile.equilibrium import marked_weights, unmarked_weights
+from masep._profile.plan import Plan, choose_plan
 from masep._profile.sites import site_weights
 from masep._rates import Rates, read_length
 from masep._results import Lift, Table, evaluate, keep_exact, to_table
-from qfuncs.proving import Scalar, at_precision, height, target_bits, to_ball
+from qfuncs.proving import Scalar, height, target_bits
 
 # The memory for the result, and for the partial products that are kept rather than recomputed.
 _RESULT_BYTES = 10**9
@@ -26,42 +29,31 @@ _LEAST_KEPT = 8
 _ADVICE = "densities(L) has the averages over all sites, and for q < 1 takes any L"
 
 
-class _Plan(NamedTuple):
-    by_counts: bool
-    size: int  # of the basis
-
-
 def profile(rates: Rates, L: Any, dps: Any, exact: bool) -> Table:
     """Return the table of densities, with a row for each site and a column for each species."""
     bits, width = target_bits(dps), rates.species + 1
-    r = rates.r[: max(species.linked_species(rates) - 1, 0)]
-    entry_bits = (
-        2 * sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta, *r))) if exact else bits
-    )
-    L = read_length(L, 0, _RESULT_BYTES // (width * 3 * (_OBJECT_BYTES + entry_bits // 8)), _ADVICE)
+    L = read_length(L, 0, _most_entries(rates, bits, exact) // width, _ADVICE)
     if L == 0:
         return to_table([], (0, width))
-    guard = 0
-    if rates.q != 1:
-        lift = keep_exact if exact else to_ball
-        plan = at_precision(bits, lambda: _plan(rates.q, r, min(L, recursion.MAX_LENGTH), lift))
-        guard = _guard_bits(rates, r, min(L, recursion.MAX_LENGTH), plan)
-
-        def working_bits(n: int) -> int:
-            return _exact_bits(rates, r, n) if exact else bits + _guard_bits(rates, r, n, plan)
-
+    # The species past a ratio of 0 never enter, and keep their exact zeros.
+    depths = max(species.linked_species(rates), 1)
+    columns = [0, *rates.species_by_depth()[:depths], rates.species]
+    rates = replace(rates, exchanges=rates.exchanges[: depths - 1])
+    if rates.q == 1:
+        weights, guard = partial(_symmetric_weights, rates, L), 0
+    else:
         recursion.check_length(
             L,
-            lambda n: _cost(r, n, plan, working_bits(n)),
-            f"{'an exact' if exact else 'a'} profile with these rates",
+            lambda n: choose_plan(rates, n, bits, exact).seconds(rates, n),
+            "an exact profile with these rates" if exact else "a profile with these rates and digits",
             recursion.DROP_EXACT if exact else _ADVICE,
         )
+        plan = choose_plan(rates, L, bits, exact)
+        weights, guard = partial(_weights, rates, L, plan), plan.bits - bits
 
     def formula(lift: Lift) -> list[Scalar]:
-        weights = _symmetric_weights(rates, r, L, lift) if rates.q == 1 else _weights(rates, r, L, lift)
-        columns = [0, *rates.species_by_depth()[: len(r) + 1], rates.species]
         values = [lift(fmpq(0))] * (L * width)
-        for site, row in enumerate(weights):
+        for site, row in enumerate(weights(lift)):
             total = sum(row)
             for column, weight in zip(columns, row, strict=True):
                 values[site * width + column] = weight / total
@@ -70,57 +62,36 @@ def profile(rates: Rates, L: Any, dps: Any, exact: bool) -> Table:
     return to_table(evaluate(formula, dps, exact, guard), (L, width))
 
 
-def _symmetric_weights(rates: Rates, r: tuple[fmpq, ...], L: int, lift: Lift) -> Iterable[Vector]:
+def _most_entries(rates: Rates, bits: int, exact: bool) -> int:
+    if exact:  # the size at q = 1; for other q, the limit on time comes first
+        bits = 2 * sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta, *rates.r)))
+    # The balls of two passes and the rounded numbers can all be alive at once.
+    return _RESULT_BYTES // (3 * (_OBJECT_BYTES + bits // 8))
+
+
+def _symmetric_weights(rates: Rates, L: int, lift: Lift) -> Iterable[Vector]:
     """At q = 1 the middle species are uniform, and the other sites hold a linear one-species profile."""
     left, both = symmetric_offsets(rates)
-    middle = [lift(rates.r0 * share) for share in species.symmetric_shares(r)]
+    middle = [lift(rates.r0 * share) for share in species.symmetric_shares(rates.r)]
+    slope = 1 / ((both + L - 1) * (1 - rates.p))
     for site in range(L):
-        hole = (left + site) / ((both + L - 1) * (1 - rates.p))
+        hole = (left + site) * slope
         yield [lift(hole), *middle, lift(1 - hole)]
 
 
-def _weights(rates: Rates, r: tuple[fmpq, ...], L: int, lift: Lift) -> Iterable[Vector]:
-    q, ones = rates.q, [fmpq(1)] * (len(r) + 1)
-    plan = _plan(q, r, L, lift)
-    basis: Basis
-    if lift is keep_exact:
-        bits = _exact_bits(rates, r, L)
-    else:
-        bits = ctx.prec
-        recursion.check_precision(_cost(r, L, plan, bits))
+def _weights(rates: Rates, L: int, plan: Plan, lift: Lift) -> Iterable[Vector]:
+    q, r, ones = rates.q, rates.r, [fmpq(1)] * (rates.species - 1)
+    if lift is not keep_exact:
+        plan = plan._replace(bits=ctx.prec)
+        recursion.check_precision(plan.seconds(rates, L))
+    basis = Counts(q, lift) if plan.by_counts else Powers(q, lift)
     if plan.by_counts:
-        basis, factors, tail = Counts(q, lift), species.equilibrium_factors(q, r, ones, L - 1, lift), arb(0)
+        tables = marked_weights(q, r, L, basis, lift)
+        factors, tail = unmarked_weights(tables, lift), arb(0)
     else:
-        basis, (factors, tail) = Powers(q, lift), species.expansion(q, r, ones, L - 1, lift)
-    tables = marked_weights(q, r, len(factors), basis, lift)
-    room = max(_LEAST_KEPT, 2 * _KEPT_BYTES // (plan.size * L * (_OBJECT_BYTES + bits // 8)))
+        factors, tail = species.expansion(q, r, ones, L - 1, lift)
+        tables = marked_weights(q, r, len(factors), basis, lift)
+    room = max(_LEAST_KEPT, _KEPT_BYTES // (len(factors) * L * (_OBJECT_BYTES + plan.bits // 8)))
     for row in site_weights(rates, L, basis, factors, tables, room, lift):
         # The words that are cut weigh at most ``tail`` times those that are kept, in every entry.
         yield row if tail.is_zero() else [widen(weight, tail * weight) for weight in row]
-
-
-def _plan(q: fmpq, r: tuple[fmpq, ...], L: int, lift: Lift) -> _Plan:
-    size = 1 + (species._deeper_particles_kept(q, r, [fmpq(1)] * (len(r) + 1), L - 1, lift, 1)[0] if r else 0)
-    # The two bases cost about the same when the powers are half as many as the sites.
-    return _Plan(True, L) if r and 2 * size > L else _Plan(False, size)
-
-
-def _guard_bits(rates: Rates, r: tuple[fmpq, ...], L: int, plan: _Plan) -> int:
-    guard = recursion.guard_bits(rates, L)
-    if plan.by_counts or not r:
-        return guard
-    # The components along the powers alternate in sign, and grow like r_1^k/(q;q)_k on each side.
-    return guard + recursion.guard_bits(rates, plan.size) + plan.size * int(r[0].floor()).bit_length()
-
-
-def _exact_bits(rates: Rates, r: tuple[fmpq, ...], L: int) -> int:
-    return (len(r) + 1) * recursion.exact_bits(rates, L) + (L if rates.q else 1) * sum(map(height, r))
-
-
-def _cost(r: tuple[fmpq, ...], L: int, plan: _Plan, bits: int) -> float:
-    """Estimate the seconds on numbers of ``bits`` bits. The constants are fitted."""
-    size, depths = min(plan.size, L), len(r) + 1
-    # In two-species recursions: the steps, the products of both sides, the tables, and their use.
-    passes = 2 * L + L * L / 25 if plan.by_counts else 4 * size + size * size / 12
-    passes += depths * size * size * (depths * (size / 6 + 2) / L + 1) / L
-    return passes * recursion.working_cost(L, bits)

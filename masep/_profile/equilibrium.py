@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from masep._arithmetic import powers
-from masep._partition.species import equilibrium_factors
+from masep._partition.recursion import Vector
 from masep._profile.bases import Basis, Counts, Matrix, row_products, transpose
 from masep._progress import tracked
 from masep._results import Lift
@@ -19,21 +19,24 @@ def marked_weights(q: fmpq, r: Sequence[fmpq], size: int, basis: Basis, lift: Li
     """
     tables = [[[lift(fmpq(1))] * size] * size]
     for depth in tracked(range(len(r) - 1, -1, -1), "species"):
-        tables = _add_shallower(q, r[depth:], tables, Counts(q, lift) if depth else basis, lift)
+        tables = _add_shallower(q, r[depth], tables, Counts(q, lift) if depth else basis, lift)
     return tables
 
 
-def _add_shallower(
-    q: fmpq, r: Sequence[fmpq], deeper: list[Matrix], basis: Basis, lift: Lift
-) -> list[Matrix]:
+def unmarked_weights(tables: list[Matrix], lift: Lift) -> Vector:
+    """Return Z°_0, Z°_1, … from tables by counts, without cancellation: the first particle has some depth."""
+    return [lift(fmpq(1)), *(sum(table[0][k] for table in tables) for k in range(len(tables[0]) - 1))]
+
+
+def _add_shallower(q: fmpq, r: fmpq, deeper: list[Matrix], basis: Basis, lift: Lift) -> list[Matrix]:
     """Put a species with a smaller label than all others before those in ``deeper``.
 
     With j deeper particles among the m on the left and k among the n on the right, the arrangements weigh
     e_j(m) e_k(n) q^j q^(jn) r^(j+k), and r·qⁿ times that if the marked particle is deeper too.
     """
     size, zero = len(deeper[0]), lift(fmpq(0))
-    factors = equilibrium_factors(q, r[1:], [fmpq(1)] * len(r), size - 1, lift)
-    ratios, q_powers = powers(lift(r[0]), size), powers(lift(q), size - 1)
+    factors = unmarked_weights(deeper, lift)
+    ratios, q_powers = powers(lift(r), size), powers(lift(q), size - 1)
     elementary = basis.elementary(size)
 
     def spread(inner: Matrix, marked: int) -> Matrix:

@@ -48,8 +48,8 @@ __all__ = [
 ]
 
 MAX_STATES = 20_000
-# States × L² × the bits in the rates, which the size of the solution and the time to lift it grow with.
-_MAX_SOLUTION_BITS = 200_000_000
+# A weight has up to L² times the bits in the rates, and lifting it takes time quadratic in that.
+_MAX_LIFTING_WORK = 5 * 10**13
 
 
 class Transition(NamedTuple):
@@ -207,7 +207,7 @@ def _solution(model: "Model", L: int) -> dict[Configuration, Any]:
     rules = _generator.local_rules(model)
     rates = {rules.q, *(rate for row in (*rules.left, *rules.right) for _, rate in row)}
     bits = sum(rate.numerator.bit_length() + rate.denominator.bit_length() for rate in rates)
-    if (model.N + 1) ** L * L * L * bits > _MAX_SOLUTION_BITS:
+    if (model.N + 1) ** L * (L * L * bits) ** 2 > _MAX_LIFTING_WORK:
         raise DomainError(
             f"the rates have too many digits for the enumeration at L = {L}; "
             "use a smaller L, or rates that are simpler fractions"

@@ -10,6 +10,7 @@ from support import assert_close, reference
 
 from masep import DomainError, Model, _profile, enumeration
 from masep._partition import species
+from masep._profile.plan import Plan, choose_plan
 from qfuncs.proving import at_precision, to_ball
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
@@ -42,7 +43,7 @@ def test_extreme_rates(q, small, large):
 @pytest.mark.parametrize("r", [["2/3"], ["40", "1/1000"], ["2/3", "5/2", "3", "1/7"]])
 def test_the_truncated_expansion_against_exact_counts(r):
     model, L = LOW_DENSITY.replace(q="1/10", alpha="1/50", r=r), 26
-    assert not at_precision(120, lambda: _profile._plan(model._rates.q, model._rates.r, L, to_ball)).by_counts
+    assert not choose_plan(model._rates, L, 37, exact=False).by_counts
     expected = model.profile(L, exact=True)
     assert expected[0, model.N - 1] < 1e-12
     assert_close(model.profile(L, dps=10), expected, 10)
@@ -55,7 +56,9 @@ def test_a_coarse_cut_still_encloses_every_entry(monkeypatch, tolerance):
     monkeypatch.setattr(species, "cut_tolerance", lambda q, lift: arb(tolerance))
 
     def check():
-        for row, wanted in zip(_profile._weights(rates, rates.r, L, to_ball), expected, strict=True):
+        for row, wanted in zip(
+            _profile._weights(rates, L, Plan(False, L, 200), to_ball), expected, strict=True
+        ):
             for weight, density in zip(row, wanted, strict=True):
                 ball = weight / sum(row)
                 assert ball.contains(arb(int(density.numerator)) / int(density.denominator))
@@ -70,6 +73,12 @@ def test_the_profile_averages_to_the_densities(model):
     with mpmath.workdps(30):
         assert_close(table.sum(axis=0) / 200, model.densities(200, dps=20), 19)
         assert_close(table[0, 0] * (model.alpha + model.gamma), model.current(200, dps=20), 19)
+
+
+def test_counts_lose_few_bits_to_huge_ratios():
+    rates = MODEL.replace(r=["1e9", "1e9"])._rates
+    rows = at_precision(100, lambda: list(_profile._weights(rates, 40, Plan(True, 40, 100), to_ball)))
+    assert min(weight.rel_accuracy_bits() for row in rows for weight in row) > 75
 
 
 def test_reverse_bias_keeps_tiny_entries_accurate():
