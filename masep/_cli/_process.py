@@ -33,14 +33,14 @@ _KEYWORDS = [
 
 def run_command(command: click.Command, arguments: Sequence[str] | None) -> int:
     """Run a command, and turn whatever ends it into a status and at most one line."""
+    sys.stdout = sys.stdout or io.StringIO()  # None if the caller closed it
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         with _interrupt_at_once():
             status = _invoke(command, list(sys.argv[1:] if arguments is None else arguments))
-            if sys.stdout is not None:
-                sys.stdout.flush()
+            sys.stdout.flush()
             return status
     except KeyboardInterrupt:
         return Status.INTERRUPTED

@@ -57,6 +57,8 @@ def sweep(
     log:START:STOP:COUNT or FIRST..LAST. Rows are written as they finish, and an invalid point gets a row with
     its error. After an interruption, the same command resumes.
     """
+    import logging
+
     from masep._cli._lists import read_values
     from masep.sweep import run
 
@@ -67,6 +69,9 @@ def sweep(
     if lengths:
         grid["L"] = read_values(lengths, "L", whole=True)
     names = re.findall(r"[^,;\s]+", " ".join(quantities).replace("-", "_"))
+    if rest["scheduler"] is not None:
+        # Dask logs tracebacks for a lost connection, which the sweep reports in one line.
+        logging.getLogger("distributed.client").disabled = True
     with showing_progress():
         done = run(output, quantities=names, dps=digits, **grid, **rest)  # type: ignore[arg-type]
     points = f"{done.points:,} point{'s' * (done.points != 1)}"

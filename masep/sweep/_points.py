@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 from masep._formatting import format_decimal, format_parameter, precision_for
@@ -31,6 +30,7 @@ class Sweep:
         if self.size > MAX_POINTS:
             raise DomainError(f"a sweep has at most 10^12 points, not {self.size:,}; use a coarser grid")
         self._axes, self._digits, self._exact, self._method = axes, digits, exact, method
+        self._last: tuple[dict[str, Any], Model] | None = None
         self._ratios = [name for name in axes if name.startswith("r_")]
         # A fraction would turn its column into text in pandas, so a rate that varies comes as a float too.
         self._floats = [name for name in (*_RATES, *self._ratios) if len(axes[name]) > 1]
@@ -84,15 +84,13 @@ class Sweep:
         return [str(point), *exact, *(_as_float(values[name]) for name in self._floats)]
 
     def _request(self, values: Mapping[str, Exact]) -> Request:
-        model = _model(*[values[name] for name in (*_RATES, *self._ratios)])
+        rates = {name: values[name] for name in _RATES} | {"r": [values[name] for name in self._ratios]}
+        # One model shares its work between points that differ only in L or ξ.
+        last = self._last
+        model = last[1] if last and last[0] == rates else Model(**rates)
+        self._last = rates, model
         precision = precision_for(self._digits, self._exact)
         return Request(model, values.get("L"), values.get("xi", 1), self._method, self._digits, precision)
-
-
-@lru_cache(maxsize=1)
-def _model(q: Exact, alpha: Exact, beta: Exact, gamma: Exact, delta: Exact, *r: Exact) -> Model:
-    """Keep the last model, which shares its work between points that differ only in L or ξ."""
-    return Model(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, r=r)
 
 
 def _as_float(value: Exact) -> str:
