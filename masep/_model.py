@@ -118,7 +118,7 @@ class Model:
     ) -> Any:
         """Return Z_L(ζ_1, …, ζ_N), the total weight with a factor ζ_j for each particle of species j.
 
-        ``L`` and ``method`` are as for ``partition_function``. The contour integral needs ζ_N > 0 and ζ_1 ≠ 0.
+        ``L`` and ``method`` are as for ``partition_function``. The contour needs ζ_N > 0 and ζ_1 ≠ 0.
 
         >>> model = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", r=[2])
         >>> model.grand_partition_function(2, [0, 0, 0], exact=True) == (model.alpha + model.gamma) ** -2
@@ -186,7 +186,7 @@ class Model:
         return profile(self._rates, L, dps, exact)
 
     def probability(self, configuration: Any, *, dps: Any = None, exact: bool = False) -> Any:
-        """Return the stationary probability of a configuration, a list of labels from 0 to N, left site first.
+        """Return the stationary probability of a list of labels from 0 to N, left site first.
 
         >>> Model(q=0, alpha=1, beta=1).probability([2, 0], exact=True)
         mpq(2,5)

@@ -68,7 +68,7 @@ def _evaluate(
     present = {0, rates.species, *rates.species_by_depth()[: species.linked_species(rates)]}
 
     def one_pass(lift: Lift) -> list[Scalar]:
-        evaluator = Evaluator(rates, (L,), method, lift, contours)
+        evaluator = Evaluator(request, method, lift, contours)
         (total,) = evaluator(Fugacities.uniform(rates))
         # The step shrinks far more slowly than the precision grows: on the coexistence line it also sets
         # the distance between poles, and so costs up to five times its own bits.

@@ -1,6 +1,5 @@
 """The partition function and what follows from it directly, from the arguments to proved values."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +9,7 @@ from masep._partition import coefficients as two_species
 from masep._partition import costs, limits, species
 from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method
 from masep._partition.evaluator import Contours, Evaluator
+from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities, Request, recognise_zero
 from masep._rates import MAX_LENGTH, Rates, read_fugacity, read_length, read_list
 from masep._results import Lift, evaluate
@@ -46,20 +46,15 @@ def make_request(
     return Request(rates, lengths, fugacities, bool(exact), target_bits(dps))
 
 
-def guard_bits(L: int) -> int:
-    """Return the bits lost to a power L, rounded up so that nearby lengths work at one precision."""
-    return 16 * math.ceil(L.bit_length() / 16)
-
-
 def partition_functions(request: Request, method: object, dps: Any, contours: Contours) -> list[Any]:
     rates, lengths, fugacities = request.rates, request.lengths, request.fugacities
     chosen = choose_method(request, method)
 
     def formula(lift: Lift) -> list[Scalar]:
-        values = Evaluator(rates, lengths, chosen, lift, contours)(fugacities)
+        values = Evaluator(request, chosen, lift, contours)(fugacities)
         return [recognise_zero(value, rates, fugacities, L) for value, L in zip(values, lengths, strict=True)]
 
-    return evaluate(formula, dps, request.exact, guard_bits(request.longest)) if lengths else []
+    return evaluate(formula, dps, request.exact, costs.guard_bits(request, chosen)) if lengths else []
 
 
 def currents(rates: Rates, lengths: tuple[int, ...], dps: Any, exact: bool, contours: Contours) -> list[Any]:
@@ -72,11 +67,11 @@ def currents(rates: Rates, lengths: tuple[int, ...], dps: Any, exact: bool, cont
 
     def formula(lift: Lift) -> list[Scalar]:
         values = dict(
-            zip(needed, Evaluator(rates, needed, method, lift, contours)(request.fugacities), strict=True)
+            zip(needed, Evaluator(request, method, lift, contours)(request.fugacities), strict=True)
         )
         return [values[L - 1] / values[L] for L in lengths]
 
-    return evaluate(formula, dps, exact, guard_bits(request.longest)) if lengths else []
+    return evaluate(formula, dps, exact, costs.guard_bits(request, method)) if lengths else []
 
 
 def coefficient_values(rates: Rates, L: int, lift: Lift) -> list[Scalar]:
@@ -101,11 +96,12 @@ def coefficients(
     costs.check_work(request, "coefficients")
 
     def formula(lift: Lift) -> list[Scalar]:
+        costs.check_pass(request, "coefficients")
         values = coefficient_values(rates, length, lift)
         total = sum(values) if normalised else 1
         return [value / total for value in values[wanted]]
 
-    return evaluate(formula, dps, exact, 2 * length.bit_length() + 16)
+    return evaluate(formula, dps, exact, costs.guard_bits(request, "coefficients"))
 
 
 def equilibrium_factor(rates: Rates, ell: Any, fugacities: Any, dps: Any, exact: bool) -> Any:
@@ -116,11 +112,11 @@ def equilibrium_factor(rates: Rates, ell: Any, fugacities: Any, dps: Any, exact:
         else read_fugacities(fugacities, rates.species - 1)
     )
     request = make_request(rates, (count,), Fugacities.by_species(rates, [*middle, fmpq(1)]), dps, exact)
-    if costs.equilibrium_seconds(request, every_length=False) > costs.MAX_SECONDS:
+    if costs.equilibrium_seconds(request, every_length=False) > MAX_SECONDS:
         raise costs.work_error(f"ell = {count:,}", "lower ell; without exact=True, q ≤ 1 takes any ell")
 
     def formula(lift: Lift) -> list[Scalar]:
         value = species.equilibrium_factor(rates.q, rates.r, request.fugacities.middle, count, lift)
         return [recognise_zero(value, rates, request.fugacities, count)]
 
-    return evaluate(formula, dps, exact, guard_bits(count))[0]
+    return evaluate(formula, dps, exact, count.bit_length())[0]

@@ -5,6 +5,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
 from masep._partition import costs, limits
+from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities
 from masep._quantities import coefficient_values, make_request
 from masep._rates import Rates, read_length
@@ -24,7 +25,7 @@ def zeros(rates: Rates, L: Any, dps: Any) -> list[Any]:
     if rates.q == 1:
         return prove_all(lambda: [acb(arb(-1 / limits.symmetric_step(rates)[0]))], dps) * length
     uniform = Fugacities.uniform(rates)
-    if costs.zeros_seconds(make_request(rates, (length,), uniform, dps, exact=False)) > costs.MAX_SECONDS:
+    if costs.zeros_seconds(make_request(rates, (length,), uniform, dps, exact=False)) > MAX_SECONDS:
         raise costs.work_error(f"the zeros at L = {length}", "lower L or ask for fewer digits")
     if (
         costs.seconds(make_request(rates, (length,), uniform, dps, exact=True), "coefficients")
@@ -43,7 +44,7 @@ def zeros(rates: Rates, L: Any, dps: Any) -> list[Any]:
 
 
 def _exact_roots(rates: Rates, L: int) -> list[Scalar]:
-    roots = fmpq_poly(coefficient_values(rates, L, keep_exact)).complex_roots()
+    roots: Any = fmpq_poly(coefficient_values(rates, L, keep_exact)).complex_roots()
     return [root for root, multiplicity in roots for _ in range(multiplicity)]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 from gmpy2 import mpq
 
-from masep._partition import recursion
+from masep._partition import recursion, recursion_costs
 from masep._partition.recursion import Bands
 from masep._rates import Rates
 from masep._results import Table, keep_exact, to_table
@@ -121,7 +121,7 @@ def _index(occupation: tuple[int, ...], size: int) -> int:
 def _read_cutoff(rates: Rates, cutoff: Any) -> int:
     def fits(quanta: int) -> bool:
         dimension = (quanta + 1) ** (rates.species - 1)
-        bits = recursion.exact_bits(rates, quanta) + quanta * sum(map(height, rates.r))
+        bits = recursion_costs.exact_bits(rates, quanta) + quanta * sum(map(height, rates.r))
         return bool(dimension <= MAX_DIMENSION and dimension * bits <= _MAX_VECTOR_BITS)
 
     highest = 0

@@ -14,6 +14,7 @@ from qfuncs._exact import (
 )
 from qfuncs._precision import MAX_DPS, at_precision, prove, prove_all, target_bits, to_mpq
 from qfuncs._reading import read_exact, read_integer, read_number
+from qfuncs.ball._arithmetic import integer_power, norm, powers, widen
 
 __all__ = [
     "MAX_DPS",
@@ -25,7 +26,10 @@ __all__ = [
     "at_precision",
     "denominator",
     "height",
+    "integer_power",
     "is_exact",
+    "norm",
+    "powers",
     "prove",
     "prove_all",
     "q_exponent",
@@ -35,4 +39,5 @@ __all__ = [
     "target_bits",
     "to_ball",
     "to_mpq",
+    "widen",
 ]

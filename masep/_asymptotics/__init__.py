@@ -6,17 +6,18 @@ from typing import Any
 from flint import arb, fmpq
 from mpmath import mp
 
-from masep._arithmetic import dot, power, powers
+from masep._arithmetic import dot
 from masep._asymptotics import leading
 from masep._asymptotics.expansion import relative_expansion
 from masep._partition import costs
+from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities
 from masep._phase import Phase, phase_of
-from masep._quantities import guard_bits, make_request, read_lengths
+from masep._quantities import make_request, read_lengths
 from masep._rates import Rates
 from masep._results import Table, to_table
 from qfuncs import DomainError
-from qfuncs.proving import Scalar, prove_all, read_integer, to_ball
+from qfuncs.proving import Scalar, integer_power, powers, prove_all, read_integer, to_ball
 
 MAX_TERMS = 200
 
@@ -63,14 +64,14 @@ class Asymptotics:
             expansion = _expansion(rates, len(self.expansion))
             return [
                 term.amplitude
-                * power(to_ball(term.growth_rate), n)
+                * integer_power(to_ball(term.growth_rate), n)
                 * arb(n) ** term.exponent
                 * (arb(n + 1).gamma() if self.factorial_power else 1)
                 * dot(expansion, powers(fmpq(1, n), len(expansion)))
                 for n in lengths
             ]
 
-        values = prove_all(compute, dps, guard=guard_bits(max(lengths, default=0)))
+        values = prove_all(compute, dps, guard=max(lengths, default=0).bit_length())
         return values[0] if shape is None else to_table(values, shape)
 
 
@@ -118,5 +119,5 @@ def _expansion(rates: Rates, terms: int) -> list[Scalar]:
 
 def _check_work(rates: Rates, terms: int, dps: Any) -> None:
     request = make_request(rates, (), Fugacities.uniform(rates), dps, exact=False)
-    if rates.q < 1 and costs.asymptotics_seconds(request, terms) > costs.MAX_SECONDS:
+    if rates.q < 1 and costs.asymptotics_seconds(request, terms) > MAX_SECONDS:
         raise costs.work_error("these asymptotics", "ask for fewer terms or digits, or move q away from 1")

@@ -11,11 +11,10 @@ from flint import arb, arb_series, ctx, fmpq, fmpq_poly, fmpq_series
 from masep._arithmetic import dot
 from masep._partition import species
 from masep._partition.contour.parameters import LAMBDA, B, C, D, Parameters
-from masep._partition.truncation import widen
 from masep._progress import tracked
 from masep._rates import MAX_LENGTH, Rates
-from qfuncs.ball._paired_series import PairedSeries, norm
-from qfuncs.proving import Scalar, to_ball
+from qfuncs import ball
+from qfuncs.proving import Scalar, norm, to_ball, widen
 
 
 def relative_expansion(rates: Rates, terms: int) -> list[Scalar]:
@@ -60,7 +59,7 @@ def _lambda_factor(rates: Rates, base: Parameters, x: arb_series) -> Scalar:
     # The terms cut are divided differences in λ. Cauchy's formula bounds them by a majorant on |λ| = rim.
     rim = arb(1 + rates.r0) / 2
     _, b, c, d = map(abs, base.values)
-    phi = PairedSeries(rim, (-rim * b, -rim * d), q, -b * d, reach=reach)
+    phi = ball.PairedSeries(rim, (-rim * b, -rim * d), q, -b * d, reach=reach)
     majorant = base.pochhammer(-rim * c) * phi.bound * norm(_paired_product(rim, q, 4 - x, power=-1))
     return _widen_series(total, tail * majorant / base.pochhammer(rates.r0 / rim))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from flint import fmpq
 
-from masep._partition import costs, limits, recursion, species
+from masep._partition import costs, limits, recursion_costs, species
 from masep._partition.request import Request
 from qfuncs import DomainError
 
@@ -51,8 +51,8 @@ def _contour(request: Request) -> str:
 
 def _recursion(request: Request) -> str:
     if request.rates.q == 1:
-        return "" if request.fugacities.fastest == 1 else _length(request, recursion.MAX_LENGTH)
-    return _length(request, recursion.MAX_LENGTH) or _expansion(request)
+        return "" if request.fugacities.fastest == 1 else _length(request, recursion_costs.MAX_LENGTH)
+    return _length(request, recursion_costs.MAX_LENGTH) or _expansion(request)
 
 
 def _coefficients(request: Request) -> str:

@@ -15,12 +15,12 @@ from operator import mul
 
 from flint import arb, ctx, fmpq
 
-from masep._arithmetic import dot, power, q_factorials
-from masep._partition.truncation import cut_tolerance, euler_terms, widen
+from masep._arithmetic import dot, q_factorials
+from masep._partition.truncation import cut_tolerance, euler_terms
 from masep._progress import tracked
 from masep._rates import Rates
 from masep._results import Lift
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, integer_power, widen
 
 
 def two_species(rates: Rates, L: int, zeta: Scalar, lift: Lift) -> list[Scalar]:
@@ -33,7 +33,7 @@ def two_species(rates: Rates, L: int, zeta: Scalar, lift: Lift) -> list[Scalar]:
     terms, tail = euler_terms(-p * c * fugacity, q, L, tolerance)
     errors = _cut_errors(divided, len(terms), tail)
     coefficients = []
-    q_power, scale = q**0, 1 / power(lift(1 - rates.q), L)
+    q_power, scale = q**0, 1 / integer_power(lift(1 - rates.q), L)
     for k in tracked(range(L + 1 if rates.gamma else 1), "coefficients"):
         total = 0
         for product in reversed(list(map(mul, terms, divided[k : k + len(terms)]))):

@@ -7,15 +7,14 @@ right within a factor of a few. A wrong estimate can cost time, but never a digi
 import math
 from dataclasses import replace
 
-from flint import fmpq
+from flint import ctx, fmpq
 
-from masep._partition import recursion, species
+from masep._partition import recursion_costs, species
+from masep._partition.recursion_costs import DROP_EXACT, MAX_SECONDS
 from masep._partition.request import Request
 from masep._rates import MAX_LENGTH, Rates
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, height
-
-MAX_SECONDS = 600
 
 
 def seconds(request: Request, method: str) -> float:
@@ -31,16 +30,16 @@ def seconds(request: Request, method: str) -> float:
     elif method == "closed_form":
         each = sum(5 * L * _operation(request, L) for L in request.lengths)
     elif request.exact:
-        each = recursion.exact_cost(rates, longest)
+        each = recursion_costs.exact_cost(rates, longest)
     else:
-        each = recursion.cost(rates, longest, request.bits)
-    kept = _deeper_particles(request)
+        each = recursion_costs.cost(rates, longest, request.bits)
+    kept = deeper_particles(request)
     return each * (kept + 1) + rates.species * kept * kept * _operation(request, kept)
 
 
 def equilibrium_seconds(request: Request, every_length: bool = True) -> float:
     """Estimate the work for the equilibrium factors up to the longest length, or for that one alone."""
-    L, kept = request.longest, _deeper_particles(request)
+    L, kept = request.longest, deeper_particles(request)
     if request.rates.q == 1:
         kept = 0
     count = (L if every_length else 1) * (kept + 1) + len(request.rates.r) * kept * kept
@@ -50,7 +49,7 @@ def equilibrium_seconds(request: Request, every_length: bool = True) -> float:
 def asymptotics_seconds(request: Request, terms: int) -> float:
     """Estimate the work for this many terms of the large-L form, for q < 1."""
     request = replace(request, lengths=(MAX_LENGTH,))
-    rates, kept = request.rates, _deeper_particles(request)
+    rates, kept = request.rates, deeper_particles(request)
     bits = request.bits + cancelled_bits(rates, MAX_LENGTH) * (kept > 0)
     steps = _gaussian_terms(rates.q, max(_log(rates.r0), 0) + _log(rates.s), bits) + (terms > 1) * bits
     return ((kept + 4) * steps * (30 + terms * terms) + rates.species * kept * kept) * _ball_operation(bits)
@@ -78,10 +77,23 @@ def check_work(request: Request, method: str, repeats: int = 1) -> None:
         raise work_error(
             "these rates and digits", "ask for fewer digits, a q further from 1 or less extreme rates"
         )
-    advice = (
-        "drop exact=True and ask for the digits that you need" if request.exact else "or ask for fewer digits"
-    )
+    advice = DROP_EXACT if request.exact else "or ask for fewer digits"
     raise work_error(f"L = {request.longest:,}", f"L must be at most {within:,} here; {advice}")
+
+
+def check_pass(request: Request, method: str) -> None:
+    """Stop a precision loop that has climbed so far that its next pass is hopeless."""
+    if ctx.prec > 4 * request.bits + 2 * cancelled_bits(request.rates, request.longest):
+        recursion_costs.check_precision(seconds(replace(request, bits=ctx.prec), method))
+
+
+def guard_bits(request: Request, method: str) -> int:
+    """Estimate the bits that a method loses."""
+    L = request.longest
+    if method in ("recursion", "coefficients") and request.rates.q != 1:
+        return recursion_costs.guard_bits(request.rates, L) + L.bit_length() + 16
+    # A power L loses the bits of L. Rounding up lets nearby lengths share the work of one precision.
+    return 16 * math.ceil(L.bit_length() / 16)
 
 
 def work_error(cause: str, advice: str) -> DomainError:
@@ -131,7 +143,8 @@ def _gaussian_terms(q: fmpq, log_size: float, bits: float) -> float:
     return (max(log_size, 0) + 0.5) * 2 / step + math.sqrt(2 * bits * math.log(2) / step) + 1
 
 
-def _deeper_particles(request: Request) -> int:
+def deeper_particles(request: Request) -> int:
+    """Estimate how many particles of depth 1 or more count."""
     rates, middle = request.rates, request.fugacities.middle
     if species.linked_species(rates) < 2:
         return 0
@@ -146,7 +159,7 @@ def _deeper_particles(request: Request) -> int:
 
 def _symmetric(request: Request, L: int) -> float:
     if request.fugacities.fastest != 1:
-        return L * L * _operation(request, L)
+        return 2 * L * L * _operation(request, L)
     return (L / 50 if request.exact else 50) * _operation(request, L)
 
 

@@ -6,11 +6,10 @@ from typing import TypeAlias
 from flint import ctx, fmpq
 
 from masep._arithmetic import dot
-from masep._partition import coefficients, limits, recursion, species
+from masep._partition import coefficients, costs, limits, recursion, species
 from masep._partition.contour import Contour
-from masep._partition.request import Fugacities
+from masep._partition.request import Fugacities, Request
 from masep._progress import tracked
-from masep._rates import Rates
 from masep._results import Lift
 from qfuncs.proving import Scalar
 
@@ -25,10 +24,9 @@ class Evaluator:
     Calls with different fugacities share the two-species values that they have in common.
     """
 
-    def __init__(
-        self, rates: Rates, lengths: tuple[int, ...], method: str, lift: Lift, contours: Contours
-    ) -> None:
-        self._rates, self._lengths, self._method, self._lift = rates, lengths, method, lift
+    def __init__(self, request: Request, method: str, lift: Lift, contours: Contours) -> None:
+        costs.check_pass(request, method)
+        self._rates, self._lengths, self._method, self._lift = request.rates, request.lengths, method, lift
         self._contours = contours
         self._values: dict[tuple[Scalar, Scalar], list[Scalar]] = {}
         # Keyed by text, since a fugacity may be a power series here, and those have no hash.
@@ -38,7 +36,9 @@ class Evaluator:
         rates, middle, zeta = self._rates, fugacities.middle, fugacities.fastest
         if rates.q == 1:
             xi = dot(species.symmetric_shares(rates.r), middle)
-            return [limits.symmetric(rates, L, xi, zeta, self._lift) for L in self._lengths]
+            if zeta != 1:
+                return recursion.two_species(rates, self._lengths, xi, zeta, self._lift)
+            return [limits.symmetric(rates, L, xi, self._lift) for L in self._lengths]
         longest = max(self._lengths)
         if self._method == "coefficients":
             factors = species.equilibrium_factors(rates.q, rates.r, middle, longest, self._lift)

@@ -4,12 +4,11 @@ import math
 
 from flint import arb, fmpq
 
-from masep._arithmetic import dot, power, powers
+from masep._arithmetic import dot
 from masep._partition.species import symmetric_shares
-from masep._progress import tracked
 from masep._rates import Rates
 from masep._results import Lift, keep_exact
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, integer_power, powers
 
 
 def is_totally_asymmetric(rates: Rates) -> bool:
@@ -27,7 +26,7 @@ def totally_asymmetric(rates: Rates, L: int, xi: Scalar, lift: Lift) -> Scalar:
     partial = [ballot[0]]
     for number in ballot[1:]:
         partial.append(partial[-1] * y + number)
-    return dot(reversed(partial), powers(x, L))
+    return dot(reversed(partial), powers(x, L + 1))
 
 
 def symmetric_offsets(rates: Rates) -> tuple[fmpq, fmpq]:
@@ -36,34 +35,21 @@ def symmetric_offsets(rates: Rates) -> tuple[fmpq, fmpq]:
     return left, left + 1 / (rates.beta + rates.delta)
 
 
-def symmetric(rates: Rates, L: int, xi: Scalar, zeta: Scalar, lift: Lift) -> Scalar:
-    """Return 𝒵_L(ξ, ζ) at q = 1: one product if ζ = 1, and O(L²) operations otherwise.
+def symmetric(rates: Rates, L: int, xi: Scalar, lift: Lift) -> Scalar:
+    """Return 𝒵_L(ξ) at q = 1: a power times a rising factorial."""
+    _, both = symmetric_offsets(rates)
+    rising = _rising(both, L) if lift is keep_exact else arb(both).rising(L)
+    return integer_power(lift((1 + xi * rates.r0) * (1 - rates.p)), L) * rising
 
-    There A = (γ/α)(E + D). With S = (E + D)β/(β+δ), ⟨W|SⁿE = (a + n)⟨W|Sⁿ and ⟨W|Sⁿ|V⟩ is a rising factorial.
-    """
-    left, both = symmetric_offsets(rates)
-    step = lift((zeta + xi * rates.r0) * (1 - rates.p))
-    if zeta == 1:
-        rising = (
-            math.prod((both + n for n in range(L)), start=fmpq(1))
-            if lift is keep_exact
-            else arb(both).rising(L)
-        )
-        return power(step, L) * rising
-    column, stay = [lift(fmpq(1))], [lift((1 - zeta) * (left + n)) for n in range(L)]
-    for n in range(L):
-        column.append(column[-1] * (both + n))
-    for _ in tracked(range(L), "recursion"):
-        column = [
-            weight * same + step * longer
-            for weight, same, longer in zip(stay, column, column[1:], strict=False)
-        ]
-    return column[0]
+
+def _rising(x: fmpq, n: int) -> fmpq:
+    """Multiply by halves, so that the long products are few."""
+    return x**n if n < 2 else _rising(x, n // 2) * _rising(x + n // 2, n - n // 2)
 
 
 def symmetric_coefficients(rates: Rates, L: int, lift: Lift) -> list[Scalar]:
     """Return 𝒵_{L,0} … 𝒵_{L,L} at q = 1, which are binomial."""
-    coefficients = [symmetric(rates, L, fmpq(0), fmpq(1), lift)]
+    coefficients = [symmetric(rates, L, fmpq(0), lift)]
     for k in range(L):
         coefficients.append(coefficients[-1] * (rates.r0 * (L - k) / (k + 1)))
     return coefficients

@@ -8,28 +8,19 @@ The steps multiply entry by entry. Polynomial arithmetic would have to form (1 �
 widens the balls at every step, whereas for q < 1 the entries of E + A + D are non-negative and lose nothing.
 """
 
-import math
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import add, mul
 from typing import NamedTuple, TypeAlias
 
-from flint import ctx, fmpq, fmpz
+from flint import fmpq, fmpz
 
-from masep._arithmetic import powers
 from masep._progress import tracked
 from masep._rates import Rates
 from masep._results import Lift
-from qfuncs import DomainError, PrecisionError
-from qfuncs.proving import Exact, Scalar, denominator, height, is_exact
+from qfuncs.proving import Exact, Scalar, denominator, is_exact, powers
 
 Vector: TypeAlias = list[Scalar]
-
-MAX_LENGTH = 20_000
-# Work that is estimated to take longer than this is refused.
-MAX_SECONDS = 600.0
-DROP_EXACT = "drop exact=True and ask for the digits that you need"
 
 
 class Bands(NamedTuple):
@@ -56,7 +47,7 @@ def site_matrix(
         e, d = hole + middle - rates.p * (zeta + middle), (1 - rates.p) * (zeta + middle)
         lines = [(0, e), (e * a + d * b, e + d), (d * (a + b), d)]
     else:
-        levels = powers(lift(rates.q), size - 1)
+        levels = powers(lift(rates.q), size)
         e, a, d = (weight / (1 - rates.q) for weight in (hole, middle, zeta))
         lines = [(e, -e), (e + d, e * rates.c + a), (d, -a * rates.c)]
     lower, diagonal, upper = (_line(lift(constant), lift(slope), levels) for constant, slope in lines)
@@ -75,7 +66,7 @@ def closing_vector(rates: Rates, size: int, lift: Lift) -> Vector:
         return [one] + [zero] * (size - 1)
     vector = [zero, one]
     s, p, pc = lift(rates.s), lift(rates.p), lift(rates.p * rates.c)
-    for power in powers(lift(rates.q), size - 2):
+    for power in powers(lift(rates.q), size - 1):
         vector.append((s - pc * power) * vector[-1] - p * (1 - power) * vector[-2])
     return vector[1 : size + 1]
 
@@ -129,64 +120,6 @@ def two_species(rates: Rates, lengths: Sequence[int], xi: Exact, zeta: Exact, li
     longest = max(lengths, default=0)
     matrix = site_matrix(rates, longest, lift, hole=1, xi=xi, zeta=zeta)
     return list(map(suffix_weights(rates, [matrix], [0] * longest, lift), lengths))
-
-
-def cost(rates: Rates, L: int, bits: int) -> float:
-    """Estimate the seconds that ``two_species`` takes on balls for a result of ``bits`` bits."""
-    return working_cost(L, bits + guard_bits(rates, L))
-
-
-def working_cost(L: int, bits: int) -> float:
-    """Estimate the seconds for L steps at a working precision of ``bits``. The constants are fitted."""
-    return 5e-5 + 1e-5 * L + L * L / 2 * (5e-7 + 4e-9 * math.pow(bits / 64, 1.6))
-
-
-def exact_bits(rates: Rates, L: int) -> int:
-    """Estimate the length in bits of an exact two-species weight."""
-    growth = L.bit_length() if rates.q == 1 else L * (height(rates.q) - 1) // 2
-    sizes = (rates.alpha, rates.beta, rates.gamma, rates.delta, rates.q)
-    return L * (growth + sum(map(height, sizes)))
-
-
-def exact_cost(rates: Rates, L: int) -> float:
-    """Estimate the seconds that ``two_species`` takes on rationals."""
-    step_limbs = 1 + exact_bits(rates, L) / (32 * max(L, 1))
-    return 5e-5 + 2e-5 * L + L * L / 2 * (1e-6 + 2e-9 * L * math.pow(step_limbs, 1.8))
-
-
-def guard_bits(rates: Rates, L: int) -> int:
-    """Estimate the bits that the balls lose: near q = 1, about log₂(1/(1 − qⁿ)) for each n up to L."""
-    if rates.q == 1:
-        return L.bit_length()
-    gap = abs(1 - rates.q) / max(rates.q, fmpq(1))
-    # Past n = 3/gap, qⁿ or its inverse is too small to matter. The constants are fitted.
-    steps = min(L, int((3 / gap).ceil()))
-    return L.bit_length() + steps * int((2 + 6 / (gap * max(steps, 1))).floor()).bit_length()
-
-
-def check_size(rates: Rates, L: int, exact: bool, bits: int = 53) -> None:
-    """Refuse a length that the recursion cannot reach, exactly or to ``bits`` bits."""
-    advice = "for q < 1, method='contour' takes any L"
-    if exact:
-        check_length(L, lambda n: exact_cost(rates, n), "an exact result with these rates", DROP_EXACT)
-    else:
-        check_length(L, lambda n: cost(rates, n, bits), "the recursion with these rates and digits", advice)
-
-
-def check_length(L: int, seconds: Callable[[int], float], work: str, advice: str) -> None:
-    """Refuse an L past ``MAX_LENGTH`` or with ``seconds(L)`` past ``MAX_SECONDS``, naming the largest."""
-    if L > MAX_LENGTH or seconds(L) > MAX_SECONDS:
-        longest = bisect_right(range(1, MAX_LENGTH + 1), MAX_SECONDS, key=seconds)
-        raise DomainError(f"L must be at most {longest:,} for {work}, not {L:,}; {advice}")
-
-
-def check_precision(seconds: float) -> None:
-    """Stop a precision loop whose next pass is estimated to take far longer than work that is let in."""
-    if seconds > 4 * MAX_SECONDS:
-        raise PrecisionError(
-            f"cancellation in the matrix product calls for {ctx.prec:,} bits of working precision, which "
-            "would take too long at this L; use a smaller L"
-        )
 
 
 def _line(constant: Scalar, slope: Scalar, levels: Vector) -> Vector:

@@ -7,17 +7,17 @@ ratios that link them.
 import math
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from operator import mul
+from operator import mul, truediv
 
-from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
+from flint import arb, ctx, fmpq
 
-from masep._arithmetic import dot, power, powers, q_factorials
-from masep._partition.truncation import cut_tolerance, euler_terms, widen
+from masep._arithmetic import dot, q_factorials
+from masep._partition.truncation import cut_tolerance, euler_terms
 from masep._progress import tracked
 from masep._rates import Rates
 from masep._results import Lift
 from qfuncs import ball
-from qfuncs.proving import Scalar, to_ball
+from qfuncs.proving import Scalar, integer_power, powers, to_ball, widen
 
 
 def linked_species(rates: Rates) -> int:
@@ -36,27 +36,32 @@ def equilibrium_factors(
     q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift
 ) -> list[Scalar]:
     """Return Z°_0 … Z°_top."""
-    if q == 1:
-        return powers(lift(dot(symmetric_shares(r), middle)), top)
-    if not _expands(q, r, middle, top, lift):
-        return _finite_factors(q, r, middle, top, lift)
-    weights, tail = expansion(q, r, middle, top, lift)
-    polynomial = _polynomial(weights)
-    scales = powers(lift(middle[0]), top)
-    return [widen(polynomial(x), tail) * scale for x, scale in zip(powers(lift(q), top), scales, strict=True)]
+    if q == 1 or not r:
+        return powers(lift(dot(symmetric_shares(r), middle)), top + 1)
+    if skipped := _absent_depths(middle):
+        inner = equilibrium_factors(q, r[skipped:], middle[skipped:], top, lift)
+        return [factor * _descent(q, r[:skipped], ell, lift) for ell, factor in enumerate(inner)]
+    kept, tail = _deeper_particles_kept(q, r, middle, top, lift, 1)
+    factors = _add_depth(q, r[0], middle[0], _finite_factors(q, r[1:], middle[1:], kept, lift), top, lift)
+    if tail.is_zero():
+        return factors
+    scales = powers(abs(to_ball(middle[0])), top + 1)
+    return [widen(factor, tail * scale) for factor, scale in zip(factors, scales, strict=True)]
 
 
 def equilibrium_factor(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], ell: int, lift: Lift) -> Scalar:
     """Return Z°_ℓ alone: for balls and q ≤ 1 at a cost that does not grow with ℓ."""
     if q == 1 or not r:
-        return power(lift(dot(symmetric_shares(r), middle)), ell)
-    if middle[0] == 0:  # every particle is deeper
-        shift = power(lift(r[0]), ell) * power(lift(q), math.comb(ell, 2))
-        return shift * equilibrium_factor(q, r[1:], middle[1:], ell, lift)
-    if not _expands(q, r, middle, ell, lift):
-        return _finite_factors(q, r, middle, ell, lift)[ell]
-    weights, tail = expansion(q, r, middle, ell, lift)
-    return widen(_polynomial(weights)(power(lift(q), ell)), tail) * power(lift(middle[0]), ell)
+        return integer_power(lift(dot(symmetric_shares(r), middle)), ell)
+    if skipped := _absent_depths(middle):
+        return equilibrium_factor(q, r[skipped:], middle[skipped:], ell, lift) * _descent(
+            q, r[:skipped], ell, lift
+        )
+    kept, tail = _deeper_particles_kept(q, r, middle, ell, lift, 1)
+    terms, _ = euler_terms(lift(r[0] / middle[0]), lift(q), kept, None)
+    falling = accumulate((1 - integer_power(lift(q), ell - k) for k in range(kept)), mul, initial=1)
+    total = dot(map(mul, terms, falling), _finite_factors(q, r[1:], middle[1:], kept, lift))
+    return widen(total, tail) * integer_power(lift(middle[0]), ell)
 
 
 def expansion(
@@ -72,7 +77,7 @@ def expansion(
         return [lift(fmpq(1))], arb(0)
     kept, tail = _deeper_particles_kept(q, r, middle, top, lift, stretch)
     deeper = _finite_factors(q, r[1:], middle[1:], kept, lift)
-    deeper = list(map(mul, powers(lift(r[0] / middle[0]), kept), deeper))
+    deeper = list(map(mul, powers(lift(r[0] / middle[0]), kept + 1), deeper))
     gaussian, _ = euler_terms(lift(fmpq(1)), lift(q), kept, None)
     factorials = q_factorials(lift(q), kept)
     return [(-1) ** j * dot(gaussian, deeper[j:]) / factorials[j] for j in range(kept + 1)], tail
@@ -105,7 +110,7 @@ def combine(
         rim = (abs(to_ball(xi)) / stretch).upper().fmpq()
         outside = [two_species(rim), *(two_species(xi * q**j) for j in range(peeled))]
         sizes = [sum(map(abs, row)) for row in zip(*outside, strict=True)]
-        tail /= power(ball.qpochhammer(arb(q).sqrt(), q), 2)
+        tail /= ball.qpochhammer(arb(q).sqrt(), q) ** 2
     return [widen(value, tail * size) for value, size in zip(sums, sizes, strict=True)]
 
 
@@ -163,28 +168,30 @@ def _finite_factors(
     q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift
 ) -> list[Scalar]:
     """Return Z°_0 … Z°_top for q ≠ 1 by one convolution for each ratio, deepest first."""
-    factors = powers(lift(middle[-1]), top)
-    factorials = q_factorials(lift(q), top) if r else []
+    factors = powers(lift(middle[-1]), top + 1)
     for ratio, fugacity in zip(reversed(r), reversed(middle[:-1]), strict=True):
-        terms, _ = euler_terms(lift(ratio), lift(q), top, None)
-        deeper = list(map(mul, terms, factors))
-        if fugacity == 0:
-            factors = list(map(mul, factorials, deeper + [lift(fmpq(0))] * top))
-            continue
-        shallow = [x / y for x, y in zip(powers(lift(fugacity), top), factorials, strict=True)]
-        factors = [
-            factorials[n] * dot(reversed(shallow[max(0, n + 1 - len(deeper)) : n + 1]), deeper)
-            for n in range(top + 1)
-        ]
+        factors = _add_depth(q, ratio, fugacity, factors, top, lift)
     return factors
 
 
-def _expands(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift) -> bool:
-    """Tell whether the expansion cuts anything. If not, the finite sums cost no more and cancel less."""
-    if not r or middle[0] == 0 or cut_tolerance(q, lift) is None:
-        return False
-    return _deeper_particles_kept(q, r, middle, top, lift, 1)[0] < top
+def _add_depth(
+    q: fmpq, ratio: fmpq, fugacity: Scalar, inner: list[Scalar], top: int, lift: Lift
+) -> list[Scalar]:
+    """Return Σ_k [ℓ k] fugacity^(ℓ−k) ratio^k q^(k(k−1)/2) inner[k] for ℓ = 0 … top."""
+    terms, _ = euler_terms(lift(ratio), lift(q), len(inner) - 1, None)
+    deeper, factorials = list(map(mul, terms, inner)), q_factorials(lift(q), top)
+    shallow = list(map(truediv, powers(lift(fugacity), top + 1), factorials))
+    return [
+        factorials[ell] * dot(reversed(shallow[max(0, ell + 1 - len(deeper)) : ell + 1]), deeper)
+        for ell in range(top + 1)
+    ]
 
 
-def _polynomial(weights: list[Scalar]) -> Scalar:
-    return acb_poly(weights) if any(isinstance(weight, acb) for weight in weights) else arb_poly(weights)
+def _absent_depths(middle: Sequence[Scalar]) -> int:
+    """Count the leading zero fugacities, short of the last."""
+    return next((depth for depth, fugacity in enumerate(middle) if fugacity != 0), len(middle) - 1)
+
+
+def _descent(q: fmpq, r: Sequence[fmpq], ell: int, lift: Lift) -> Scalar:
+    """Return the factor that ℓ particles gain when all of them pass the links ``r``."""
+    return integer_power(lift(math.prod(r)), ell) * integer_power(lift(q), len(r) * math.comb(ell, 2))

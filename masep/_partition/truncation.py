@@ -1,6 +1,6 @@
 """Where to cut the sums whose terms die like q^(k²/2), and what the cut leaves out."""
 
-from flint import acb, arb, ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from masep._results import Lift, keep_exact
 from qfuncs.proving import Scalar
@@ -9,14 +9,6 @@ from qfuncs.proving import Scalar
 def cut_tolerance(q: fmpq, lift: Lift) -> arb | None:
     """Return the size below which terms may be cut, or None where every term counts."""
     return None if lift is keep_exact or q >= 1 else arb(2) ** -ctx.prec
-
-
-def widen(value: Scalar, error: arb) -> Scalar:
-    """Return a ball that holds every number within ``error`` of ``value``, real if ``value`` is."""
-    if error.is_zero():
-        return value
-    radius = arb(0, error.abs_upper())
-    return value + (acb(radius, radius) if isinstance(value, acb) else radius)
 
 
 def euler_terms(x: Scalar, q: Scalar, top: int, tolerance: arb | None) -> tuple[list[Scalar], arb]:

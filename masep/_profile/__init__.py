@@ -7,17 +7,16 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from masep._partition import recursion, species
+from masep._partition import recursion_costs, species
 from masep._partition.limits import symmetric_offsets
 from masep._partition.recursion import Vector
-from masep._partition.truncation import widen
 from masep._profile.bases import Counts, Powers
 from masep._profile.equilibrium import marked_weights, unmarked_weights
 from masep._profile.plan import Plan, choose_plan
 from masep._profile.sites import site_weights
 from masep._rates import Rates, read_length
 from masep._results import Lift, Table, evaluate, keep_exact, to_table
-from qfuncs.proving import Scalar, height, target_bits
+from qfuncs.proving import Scalar, height, target_bits, widen
 
 # The memory for the result, and for the partial products that are kept rather than recomputed.
 _RESULT_BYTES = 10**9
@@ -42,11 +41,11 @@ def profile(rates: Rates, L: Any, dps: Any, exact: bool) -> Table:
     if rates.q == 1:
         weights, guard = partial(_symmetric_weights, rates, L), 0
     else:
-        recursion.check_length(
+        recursion_costs.check_length(
             L,
             lambda n: choose_plan(rates, n, bits, exact).seconds(rates, n),
             "an exact profile with these rates" if exact else "a profile with these rates and digits",
-            recursion.DROP_EXACT if exact else _ADVICE,
+            recursion_costs.DROP_EXACT if exact else _ADVICE,
         )
         plan = choose_plan(rates, L, bits, exact)
         weights, guard = partial(_weights, rates, L, plan), plan.bits - bits
@@ -83,7 +82,7 @@ def _weights(rates: Rates, L: int, plan: Plan, lift: Lift) -> Iterable[Vector]:
     q, r, ones = rates.q, rates.r, [fmpq(1)] * (rates.species - 1)
     if lift is not keep_exact:
         plan = plan._replace(bits=ctx.prec)
-        recursion.check_precision(plan.seconds(rates, L))
+        recursion_costs.check_precision(plan.seconds(rates, L))
     basis = Counts(q, lift) if plan.by_counts else Powers(q, lift)
     if plan.by_counts:
         tables = marked_weights(q, r, L, basis, lift)

@@ -10,10 +10,10 @@ from typing import Protocol, TypeAlias
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from masep._arithmetic import dot, powers, q_factorials
+from masep._arithmetic import dot, q_factorials
 from masep._partition.recursion import Bands, Vector, right_step
 from masep._results import Lift
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, powers
 
 Matrix: TypeAlias = list[Vector]
 
@@ -63,7 +63,7 @@ class Counts:
     def elementary(self, size: int) -> Matrix:
         rows = [[self.q**0] + [self.q * 0] * (size - 1)]
         # e_k(ℓ) is the elementary symmetric polynomial in 1, q, …, q^(ℓ−1).
-        for power in powers(self.q, size - 1)[:-1]:
+        for power in powers(self.q, size)[:-1]:
             last = rows[-1]
             rows.append(
                 [last[0], *(same + power * fewer for same, fewer in zip(last[1:], last, strict=False))]
@@ -71,7 +71,7 @@ class Counts:
         return rows
 
     def tilt(self, function: Vector, exponent: int, marked: int) -> Vector:
-        scales = powers(self.q ** (exponent + marked), len(function) - 1)
+        scales = powers(self.q ** (exponent + marked), len(function))
         return [value * scale for value, scale in zip(function, scales, strict=True)]
 
     def fugacities(self, size: int) -> list[tuple[int, fmpq, int]]:
@@ -104,7 +104,7 @@ class Powers:
         # (q;q)_k e_k(ℓ) is the product of q^i − q^ℓ over i < k.
         q = self.lift(self.q)
         products = [[q**0] + [q * 0] * (size - 1)]
-        for power in powers(q, size - 1)[:-1]:
+        for power in powers(q, size)[:-1]:
             last = products[-1]
             products.append([power * same - lower for same, lower in zip(last, [0, *last], strict=False)])
         pairs = zip(products, q_factorials(q, size - 1), strict=True)
@@ -115,13 +115,13 @@ class Powers:
         return zero * (exponent + marked) + function[: len(function) - exponent] + zero * (1 - marked)
 
     def fugacities(self, size: int) -> list[tuple[int, fmpq, int]]:
-        return [(1, xi, 1) for xi in powers(self.q, size - 1)]
+        return [(1, xi, 1) for xi in powers(self.q, size)]
 
     def start(self, vector: Vector, size: int) -> Matrix:
         return [vector] * size
 
     def extend_left(self, plain: Matrix, middle: Matrix) -> Matrix:
-        scales = powers(self.lift(self.q), len(plain) - 1)
+        scales = powers(self.lift(self.q), len(plain))
         return [
             list(map(add, u, v if scale == 1 else map(scale.__mul__, v)))
             for u, v, scale in zip(plain, middle, scales, strict=True)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from masep._arithmetic import powers
 from masep._partition.recursion import Vector
 from masep._profile.bases import Basis, Counts, Matrix, row_products, transpose
 from masep._progress import tracked
 from masep._results import Lift
+from qfuncs.proving import powers
 
 
 def marked_weights(q: fmpq, r: Sequence[fmpq], size: int, basis: Basis, lift: Lift) -> list[Matrix]:
@@ -36,7 +36,7 @@ def _add_shallower(q: fmpq, r: fmpq, deeper: list[Matrix], basis: Basis, lift: L
     """
     size, zero = len(deeper[0]), lift(fmpq(0))
     factors = unmarked_weights(deeper, lift)
-    ratios, q_powers = powers(lift(r), size), powers(lift(q), size - 1)
+    ratios, q_powers = powers(lift(r), size + 1), powers(lift(q), size)
     elementary = basis.elementary(size)
 
     def spread(inner: Matrix, marked: int) -> Matrix:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from operator import mul
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, acb_series, arb, arb_series, ctx, fmpq
 
 from qfuncs._errors import DomainError
 from qfuncs._exact import ComplexRational, Scalar, is_exact
@@ -18,6 +18,7 @@ _BLOCK = 256
 _MAX_BINARY_EXPONENT = 1 << 62
 # Stands in for infinity in the floats that choose parameters, and leaves room to multiply.
 HUGE = 1e100
+SERIES = (arb_series, acb_series)
 
 
 def is_complex(*values: Scalar) -> bool:
@@ -43,6 +44,20 @@ def error_ball(bound: arb, like: Scalar) -> Scalar:
     return acb(interval, interval) if isinstance(like, acb) else interval
 
 
+def widen(value: Scalar, error: arb) -> Scalar:
+    """Enclose every number within ``error`` of ``value``, real if that is. A zero error keeps it exact."""
+    return value if error.is_zero() else value + error_ball(error, value)
+
+
+def norm(x: Scalar) -> arb:
+    """Bound the modulus of a ball, or the summed moduli of the coefficients of a truncated power series.
+
+    That sum is submultiplicative, so a bound made of sums and products of moduli holds for series too.
+    """
+    total: arb = (sum(map(norm, x.coeffs()), arb(0)) if isinstance(x, SERIES) else x).abs_upper()
+    return total
+
+
 def estimate(x: arb) -> float:
     """Return a ball's midpoint as a float between ±HUGE, for choosing parameters."""
     return max(-HUGE, min(HUGE, float(x)))
@@ -66,7 +81,7 @@ def check_work(steps: float, advice: str) -> None:
 
 
 def integer_power(x: Scalar, n: int) -> Scalar:
-    """Return x^n for an integer n of any size, exactly if x is exact."""
+    """Return x^n for an integer n of any size, exactly if x is exact. x may be a power series."""
     if is_exact(x):
         x = x * fmpq(1)
         if x in (1, -1) or (x == 0 and n > 0):  # fmpq takes no exponent longer than a machine word
@@ -74,9 +89,10 @@ def integer_power(x: Scalar, n: int) -> Scalar:
         return x**n
     if n < 0:
         return 1 / integer_power(x, -n)
-    if n < _MAX_BINARY_EXPONENT and (power := x**n).is_finite():
+    # Arb's own power gives NaN for a ball centred on zero.
+    if isinstance(x, (arb, acb)) and n < _MAX_BINARY_EXPONENT and (power := x**n).is_finite():
         return power
-    power = type(x)(1)
+    power = x * 0 + 1
     for bit in bin(n)[2:]:
         power = power * power * x if bit == "1" else power * power
     return power

@@ -5,29 +5,8 @@ from collections.abc import Sequence
 from flint import acb, acb_series, arb, arb_series, ctx
 
 from qfuncs._exact import Scalar, to_ball
+from qfuncs.ball._arithmetic import SERIES, norm
 from qfuncs.ball._pochhammer import QPochhammer
-
-_SERIES = (arb_series, acb_series)
-
-
-def norm(x: Scalar) -> arb:
-    """Bound the modulus of a ball, or the summed moduli of the coefficients of a truncated power series.
-
-    That sum is submultiplicative, so a bound made of sums and products of moduli holds for series too.
-    """
-    total: arb = (sum(map(norm, x.coeffs()), arb(0)) if isinstance(x, _SERIES) else x).abs_upper()
-    return total
-
-
-def compose(pochhammer: QPochhammer, x: Scalar) -> Scalar:
-    """Return (x;q)∞ for a number or a truncated power series."""
-    if not isinstance(x, _SERIES):
-        return pochhammer(x)
-    shift = type(x)([0, *x.coeffs()[1:]], prec=x.prec)
-    value = shift * 0
-    for coefficient in reversed(pochhammer.taylor(x[0], x.prec)):
-        value = value * shift + coefficient
-    return value
 
 
 class PairedSeries:
@@ -41,7 +20,7 @@ class PairedSeries:
     >>> from qfuncs.ball import PairedSeries
     >>> series = PairedSeries(arb(0.75), (2, arb(0.25)), arb(0.5), -1, reach=3)
     >>> print(series(arb(2.5)).str(10, radius=False))  # w = 2, and b₁ = 1/q is a pole of the ₂φ₂ alone
-    0
+    -0.03006581412
     """
 
     __module__ = "qfuncs.ball"
@@ -56,7 +35,7 @@ class PairedSeries:
         for _ in range(count):
             q_powers.append(q_powers[-1] * q)
             weights.append(weights[-1] * z * -q_powers[-2] / (1 - q_powers[-1]))
-        products = compose(pochhammer, first * q_powers[-1]) * compose(pochhammer, second * q_powers[-1])
+        products = pochhammer(first * q_powers[-1]) * pochhammer(second * q_powers[-1])
         self._tail *= norm(weights[-1] * products)
         self.bound = self._tail
         # Term k is its coefficient times the product of (constant − slope·x) over the steps before it.
@@ -72,7 +51,7 @@ class PairedSeries:
         value: Scalar = arb(0, self._tail) if norm(x) <= self._reach else arb("nan")
         if self._complex or isinstance(x, (acb, acb_series)):
             value = acb(value, value)
-        if isinstance(x, _SERIES):
+        if isinstance(x, SERIES):
             value = (acb_series if isinstance(value, acb) else arb_series)([value] * x.prec, prec=x.prec)
         for coefficient, constant, slope in self._steps:
             value = coefficient + (constant - slope * x) * value

@@ -6,7 +6,7 @@ from qfuncs._errors import DomainError, PoleError
 from qfuncs._exact import Scalar, is_exact, q_exponent, to_ball
 from qfuncs._parsing import abbreviate
 from qfuncs._reading import read_integer
-from qfuncs.ball._arithmetic import constant
+from qfuncs.ball._arithmetic import SERIES, constant
 from qfuncs.ball._finite_product import exact_product, finite_product
 from qfuncs.ball._infinite_product import InfiniteProduct
 from qfuncs.ball._powers_of_q import (
@@ -45,9 +45,11 @@ class QPochhammer:
         self._product = InfiniteProduct(self._q)
 
     def __call__(self, a: Scalar) -> Scalar:
-        """Enclose (a; q)∞."""
+        """Enclose (a; q)∞. ``a`` may also be an ``arb_series`` or ``acb_series`` of length 1 to 4."""
         if type(a) is acb or type(a) is arb:
             return self._product.enclose(a)
+        if isinstance(a, SERIES):
+            return self._of_series(a)
         return _infinite(self._product, operand(a, "a"), self._q)
 
     def taylor(self, a: Scalar, length: int) -> list[Scalar]:
@@ -58,6 +60,13 @@ class QPochhammer:
         if vanishing_index(a, self._q) is not None:
             coefficients[0] = constant(0, a, self._q)
         return coefficients
+
+    def _of_series(self, a: Scalar) -> Scalar:
+        shift = type(a)([0, *a.coeffs()[1:]], prec=a.prec)
+        value = shift * 0
+        for coefficient in reversed(self.taylor(a[0], a.prec)):
+            value = value * shift + coefficient
+        return value
 
 
 def qpochhammer(a: Scalar, q: Scalar, n: Scalar = None) -> Scalar:

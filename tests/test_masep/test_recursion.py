@@ -5,7 +5,7 @@ from strategies import FUGACITIES, models
 from support import assert_close, reference
 
 from masep import DomainError, Model, PrecisionError, enumeration
-from masep._partition import recursion
+from masep._partition import recursion, recursion_costs
 from masep._results import keep_exact
 from qfuncs.proving import at_precision, prove, read_exact, to_ball
 
@@ -35,20 +35,20 @@ def test_reference_values(row):
 @pytest.mark.parametrize("q", ["0.1", "1/2", "0.99", "0.999999", "1", "1.01", "3"])
 def test_the_guard_covers_the_bits_lost(q):
     rates = MODEL.replace(q=q)._rates
-    bits = 100 + recursion.guard_bits(rates, 100)
+    bits = 100 + recursion_costs.guard_bits(rates, 100)
     (ball,) = at_precision(bits, lambda: recursion.two_species(rates, [100], ONE, ONE, to_ball))
     assert ball.rel_accuracy_bits() > 90
 
 
 def test_limits_name_the_longest_lattice():
     rates = MODEL._rates
-    recursion.check_size(rates, recursion.MAX_LENGTH, exact=False)
-    recursion.check_size(rates, 500, exact=True)
+    recursion_costs.check_size(rates, recursion_costs.MAX_LENGTH, exact=False)
+    recursion_costs.check_size(rates, 500, exact=True)
     with pytest.raises(DomainError, match="at most 20,000"):
-        recursion.check_size(rates, 10**18, exact=False)
+        recursion_costs.check_size(rates, 10**18, exact=False)
     with pytest.raises(DomainError, match="drop exact=True"):
-        recursion.check_size(MODEL.replace(q="0.123456789")._rates, 500, exact=True)
+        recursion_costs.check_size(MODEL.replace(q="0.123456789")._rates, 500, exact=True)
     with pytest.raises(DomainError, match="these rates and digits"):
-        recursion.check_size(rates, 10_000, exact=False, bits=300_000)
+        recursion_costs.check_size(rates, 10_000, exact=False, bits=300_000)
     with pytest.raises(PrecisionError, match="smaller L"):
-        recursion.check_precision(recursion.working_cost(10_000, 100_000))
+        recursion_costs.check_precision(recursion_costs.working_cost(10_000, 100_000))

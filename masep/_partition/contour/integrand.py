@@ -8,9 +8,9 @@ import math
 from flint import acb, arb
 
 from masep._partition.contour.parameters import CONSTANT_PAIRS, FAMILIES, LAMBDA, Ladder, Parameters
+from masep._partition.contour.phi import Phi
 from masep._partition.contour.residues import Residues, coinciding_families
 from qfuncs import ball
-from qfuncs.ball._paired_series import PairedSeries
 from qfuncs.proving import Exact, Scalar
 
 
@@ -46,7 +46,7 @@ class Integrand:
         )
         self.constant = weight.euler * self.parameters.pair_constant(CONSTANT_PAIRS)
         self.nodes: dict[tuple[int, int, int], tuple[arb, Scalar]] = {}
-        self._phis: dict[int, PairedSeries] = {}
+        self._phis: dict[int, Phi] = {}
         self._residues: dict[tuple[int, ...], Residues] = {}
 
     def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[arb, Scalar]:
@@ -90,7 +90,7 @@ class Integrand:
         )
         return bound
 
-    def _phi(self, width: float) -> PairedSeries:
+    def _phi(self, width: float) -> Phi:
         rounded = math.ceil(width)  # so that annuli of similar width share one series
         if rounded not in self._phis:
             self._phis[rounded] = self.parameters.phi(2 * arb(rounded).cosh())

@@ -7,11 +7,10 @@ from typing import Self
 
 from flint import arb, arb_series, fmpq
 
-from masep._arithmetic import power
+from masep._partition.contour.phi import Phi
 from masep._rates import Rates
 from qfuncs import ball
-from qfuncs.ball._paired_series import PairedSeries, compose
-from qfuncs.proving import Exact, Scalar, to_ball
+from qfuncs.proving import Exact, Scalar, integer_power, to_ball
 
 LAMBDA, B, C, D = FAMILIES = range(4)
 # The integrand has the constant factor (λc, bc, cd;q)∞.
@@ -56,24 +55,19 @@ class Parameters:
         )
         return replace(self, values=values, is_split=True)
 
-    def pochhammer_of(self, x: Scalar) -> Scalar:
-        return compose(self.pochhammer, x)
-
     def pair_constant(self, pairs: Sequence[tuple[int, int]]) -> Scalar:
         """Return the product of (uw;q)∞ over the pairs of families."""
         factors, scale = (self.values, 1) if self.is_split else (self.reduced, self.zeta)
-        return math.prod(
-            (self.pochhammer_of(factors[i] * factors[j] * scale) for i, j in pairs), start=arb(1)
-        )
+        return math.prod((self.pochhammer(factors[i] * factors[j] * scale) for i, j in pairs), start=arb(1))
 
-    def phi(self, reach: arb) -> PairedSeries:
+    def phi(self, reach: arb) -> Phi:
         """Return Φ as a function of x = z + 1/z."""
         lam, b, _, d = self.values
-        return PairedSeries(lam, (lam * b, lam * d), self.q, b * d, reach=reach)
+        return Phi(lam, b, d, arb(self.q), reach)
 
     def site_power(self, x: Scalar, L: int) -> Scalar:
         """Return g^L at x = z + 1/z, where g = (1 + √ζ z)(1 + √ζ/z)/(1 − q)."""
-        return power((self.root * x + (1 + self.zeta)) / (1 - self.q), L)
+        return integer_power((self.root * x + (1 + self.zeta)) / (1 - self.q), L)
 
 
 class Ladder:
@@ -113,7 +107,7 @@ class Ladder:
         gap = (1 - modulus).abs_lower()
         if abs(self._offset) * count < 1:
             # 1 + v^count = (1 − vz)(1 + vz + … + (vz)^(count − 1)) at every node z.
-            quotient = abs(1 + power(self._u * q_power, count)) / (count * modulus.max(1) ** count)
+            quotient = abs(1 + integer_power(self._u * q_power, count)) / (count * modulus.max(1) ** count)
             gap = gap.max(quotient.abs_lower())
         others = self._pochhammer(modulus * self._q)
         if self._nearest:

@@ -10,12 +10,10 @@ from flint import acb, arb, ctx, fmpq
 
 from masep._partition.contour.integrand import Integrand, Weight
 from masep._partition.contour.parameters import LAMBDA, Parameters, UndecidedError
-from masep._partition.truncation import widen
 from masep._progress import tracked
 from masep._rates import Rates
 from qfuncs import ball
-from qfuncs.ball._paired_series import norm
-from qfuncs.proving import Exact, Scalar
+from qfuncs.proving import Exact, Scalar, norm, widen
 
 # Saved work is dropped once it is this many nodes or values of λ, which keeps it to some tens of megabytes.
 _MAX_SAVED_NODES = 20_000

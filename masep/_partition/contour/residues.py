@@ -6,23 +6,25 @@ in a splitting t, and the residues add up to a series whose constant term is the
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb_series, arb, arb_series
 
-from masep._arithmetic import power
 from masep._partition.contour.parameters import (
     CONSTANT_PAIRS,
     FAMILIES,
     LAMBDA,
+    B,
     C,
+    D,
     Parameters,
     UndecidedError,
 )
+from masep._partition.contour.phi import Phi
 from masep._progress import tracked
 from qfuncs import ball
-from qfuncs.ball._paired_series import PairedSeries, norm
-from qfuncs.proving import Scalar, q_exponent
+from qfuncs.proving import Scalar, norm, q_exponent
 
 _SERIES = (arb_series, acb_series)
 
@@ -58,16 +60,20 @@ class Residues:
             parameters.values[i] * parameters.values[j] for i, j in CONSTANT_PAIRS if family in (i, j)
         ]
         u = parameters.values[family]
-        factor = parameters.pochhammer_of(1 / (u * u))
+        # Of λ, b and d, the two besides u enter the terminating sum as the partner w and the other o.
+        self._partner = parameters.values[B if family == LAMBDA else LAMBDA]
+        self._with_partner = u * self._partner
+        self._with_other = u * parameters.values[B if family == D else D]
+        factor = parameters.pochhammer(1 / (u * u))
         factor *= parameters.pair_constant([pair for pair in CONSTANT_PAIRS if family not in pair])
         order = 0
         for w, exponent in self._others:
             vanishes = exponent is not None and exponent <= 0
-            factor = _divide(factor, parameters.pochhammer_of(w / u), vanishes)
+            factor = _divide(factor, parameters.pochhammer(w / u), vanishes)
             order += vanishes
         self._poles = [_Pole(u, arb(1), factor, factor, order)]
         self._inner_sums: dict[int, Scalar] = {}
-        self._phis: dict[int, PairedSeries] = {}
+        self._phis: dict[int, Phi] = {}
 
     def leading_residue(self, L: int) -> Scalar:
         """Return the residue at z = u, as a series without its pole in t if the family is split."""
@@ -116,37 +122,24 @@ class Residues:
         return self._inner_sums[k]
 
     def _terminating_sum(self, k: int) -> Scalar:
-        """Return Σ_j [k j] q^(j(j−1)/2) ∏_{i<j} rising_i ∏_{j≤i<k} falling_i."""
-        lam, b, _, d = self._parameters.values
-        u, z, q_to_k = self._poles[0].z, self._poles[k].z, self._poles[k].q_power
+        """Return Σ_j [k j] q^(j(j−1)/2) ∏_{i<j} uo(w q^i/z − 1) ∏_{j≤i<k} (1 − uw q^i) at z = u q^k."""
+        z, q_to_k = self._poles[k].z, self._poles[k].q_power
+        slope = self._with_other * self._partner / z
         total = term = arb(1)
-        for i in range(k):
-            q_power = self._poles[i].q_power
-            if self._family == LAMBDA:
-                rising = b * d * (1 - lam * z * q_power) * (q_power / q_to_k)
-                falling = (1 - lam * b * q_power) * (1 - lam * d * q_power)
-            else:
-                rising = b * d * (lam * q_power / z - 1)
-                falling = 1 - lam * u * q_power
-            term *= rising * ((q_power - q_to_k) / (1 - self._poles[i + 1].q_power))
-            total = total * falling + term
+        for pole, following in pairwise(self._poles[: k + 1]):
+            binomial_step = (pole.q_power - q_to_k) / (1 - following.q_power)
+            term *= (slope * pole.q_power - self._with_other) * binomial_step
+            total = total * (1 - self._with_partner * pole.q_power) + term
         return total
 
-    def _inner_bound(self, k: int) -> arb:
-        """Bound ``_inner_sum`` by the q-binomial theorem, with each factor at its largest."""
+    def _inner_bound(self, k: int) -> Scalar:
+        """Bound ``_inner_sum`` by a product that has a larger term for each of its terms."""
         if self._family == C:
             return self._phi(k).bound
-        lam, b, _, d = self._parameters.values
-        u, z, q_to_k = self._poles[0].z, self._poles[k].z, self._poles[k].q_power
-        if self._family == LAMBDA:
-            rising = norm(b * d) * (1 + norm(lam * z)) / q_to_k
-            falling = (1 + norm(lam * b)) * (1 + norm(lam * d))
-        else:
-            rising, falling = norm(b * d) * (1 + norm(lam / z)), 1 + norm(lam * u)
-        bound: arb = power(rising + falling, k)
-        return bound
+        rising = norm(self._with_other) * (1 + norm(self._partner / self._poles[k].z))
+        return ball.qpochhammer(-rising - norm(self._with_partner), self._q, k)
 
-    def _phi(self, k: int) -> PairedSeries:
+    def _phi(self, k: int) -> Phi:
         z = self._poles[k].z
         # A power of 16 as the reach lets many poles share one series.
         exponent = 4 * math.ceil(float((2 + 2 * norm(z + 1 / z)).log()) / math.log(16))
