@@ -12,14 +12,15 @@ from flint import arb, fmpq
 
 from masep import enumeration
 from masep._formatting import GUARD_DIGITS, enclose, precision_for
+from masep._methods import METHODS
 from masep._model import Model
+from masep._partition import recursion, recursion_costs, species
 from masep._progress import tracked
 from masep._rates import read_fugacity, read_length
+from masep._results import evaluate
 from qfuncs import DomainError, PrecisionError
-from qfuncs.proving import at_precision, target_bits
+from qfuncs.proving import Exact, at_precision, target_bits
 
-# The first that applies is the reference, so the most independent comes first.
-METHODS = ("enumeration", "recursion", "coefficients", "closed_form", "contour")
 _TABLES = ("coefficients", "number_distribution", "densities", "variances", "profile")
 # What a refusal suggests to a caller who wants the value does not help one who wants a comparison.
 _ADVICE = re.compile(r"; try method=.*|, so use the model's own methods instead")
@@ -54,7 +55,7 @@ def cross_check(
 
     def partition_function(method: str) -> _Entries:
         if method == "recursion" and model.q == 1:
-            raise DomainError("at q = 1 it is the closed form, which would be compared with itself")
+            return {"": _symmetric_recursion(model, length, xi, precision.get("dps"), exact)}
         return {"": model.partition_function(length, xi, method=method, **precision)}
 
     routes: _Routes = {name: partial(partition_function, name) for name in METHODS if name in methods}
@@ -68,6 +69,14 @@ def cross_check(
         reasons = "".join(f"; {f.method}: {f.skipped}" for f in findings if f.skipped and f.quantity == "Z")
         raise DomainError(f"nothing was compared, as fewer than two methods apply{reasons}")
     return findings
+
+
+def _symmetric_recursion(model: Model, length: int, xi: Exact, dps: Any, exact: bool) -> Any:
+    """Multiply out the matrices at q = 1, where the method of that name would give the closed form again."""
+    rates = model._rates
+    recursion_costs.check_size(rates, length, exact, target_bits(dps))
+    middle = xi * sum(species.symmetric_shares(rates.r))
+    return evaluate(lambda lift: recursion.two_species(rates, [length], middle, fmpq(1), lift), dps, exact)[0]
 
 
 def _against_enumeration(

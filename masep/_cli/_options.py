@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 
 import click
 
+from masep._methods import METHODS
+
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
 
-METHODS = ("contour", "recursion", "coefficients", "closed_form", "enumeration")
 EXAMPLE_RATES = "--q 1/2 --alpha 3/5 --gamma 3/10 --beta 7/10 --delta 1/10"
 
 # The help and the default of each. Help is plain ASCII, so that it reads well on any terminal.

@@ -10,6 +10,7 @@ from masep._cli import _options as options
 from masep._cli._display import showing_progress
 from masep._cli._output import print_rows
 from masep._cli._process import Status, in_terms_of_options
+from masep._methods import METHODS
 
 if TYPE_CHECKING:
     from masep._crosscheck import Finding
@@ -23,11 +24,11 @@ if TYPE_CHECKING:
 @click.option(
     "--method",
     "methods",
-    type=click.Choice(options.METHODS),
+    type=click.Choice(METHODS),
     multiple=True,
-    default=options.METHODS,
+    default=METHODS,
     metavar="NAME",
-    help=f"Compare only the methods named, out of {', '.join(options.METHODS)}.",
+    help=f"Compare only the methods named, out of {', '.join(METHODS)}.",
 )
 @options.digits(default=30)
 @click.option("--exact", is_flag=True, help="Compare exact fractions, which must be equal.")

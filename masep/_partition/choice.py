@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from flint import fmpq
 
+from masep._methods import METHODS
 from masep._partition import costs, limits, recursion_costs, species
 from masep._partition.request import Request
 from qfuncs import DomainError
@@ -12,14 +13,18 @@ MAX_CONTOUR_Q = fmpq(999, 1000)
 MAX_LINEAR_LENGTH = 10**6
 
 
+def check_method_name(method: object) -> None:
+    known = ("auto", *METHODS)
+    if not isinstance(method, str) or method not in known:
+        raise DomainError(f"method must be one of {', '.join(map(repr, known))}, not {method!r}")
+
+
 def choose_method(request: Request, method: object, repeats: int = 1) -> str:
     """Return the method named, or for "auto" the fastest, to be run ``repeats`` times.
 
     Raise if it does not apply or is past a limit.
     """
-    if method != "auto" and not (isinstance(method, str) and method in _OBSTACLES):
-        known = ", ".join(map(repr, ["auto", *_OBSTACLES, "enumeration"]))
-        raise DomainError(f"method must be one of {known}, not {method!r}")
+    check_method_name(method)
     names = list(_OBSTACLES) if method == "auto" else [str(method)]
     obstacles = {name: _OBSTACLES[name](request) for name in names}
     seconds = {name: costs.seconds(request, name) for name in names if not obstacles[name]}

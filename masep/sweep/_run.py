@@ -11,6 +11,7 @@ from typing import Any
 from mpmath import mp
 
 from masep._formatting import read_digits
+from masep._partition.choice import check_method_name
 from masep._progress import tracked
 from masep._ranges import Axis
 from masep._rates import MAX_SPECIES, read_list
@@ -24,7 +25,6 @@ from qfuncs import DomainError
 from qfuncs.proving import read_integer
 
 MAX_WORKERS = 1024
-_METHODS = ("auto", "contour", "recursion", "coefficients", "closed_form", "enumeration")
 _LAYOUTS: dict[str, type[Csv | JsonLines]] = {
     "csv": Csv,
     "jsonl": JsonLines,
@@ -82,8 +82,7 @@ def run(
     """
     names = _read_quantities(quantities, exact)
     axes = _read_axes(names, L, {"q": q, "alpha": alpha, "beta": beta, "gamma": gamma, "delta": delta}, r, xi)
-    if method not in _METHODS:
-        raise DomainError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
+    check_method_name(method)
     if overwrite and append:
         raise DomainError("overwrite=True and append=True exclude each other")
     if workers is not None and scheduler is not None:
@@ -138,9 +137,8 @@ def _read_axes(
     """Return the axes with L and ξ last: they then vary fastest, and neighbouring points share a model."""
     axes = {name: Axis(values, name) for name, values in rates.items()}
     example = "['2/3', linear(0, 1, 5)], with one entry for each ratio"
-    if not isinstance(r, (list, tuple)) and not hasattr(
-        r, "ndim"
-    ):  # a range here would set the number of species
+    # A range here would set the number of species.
+    if not isinstance(r, (list, tuple)) and not hasattr(r, "ndim"):
         raise DomainError(f"r must be a list such as {example}, not {r!r}")
     for j, values in enumerate(read_list(r, "r", example, MAX_SPECIES - 2), start=1):
         if isinstance(values, tuple) and len(values) == 2:

@@ -87,3 +87,8 @@ def test_one_wrong_entry_of_a_table_is_found(monkeypatch):
         "profile[1, 2]",
         "MISMATCH in 1",
     ]
+
+
+def test_the_symmetric_closed_form_is_checked_past_the_enumeration():
+    status, out, _ = masep("verify -L 100 --q 1 --alpha 1 --gamma 1/2 --beta 1/3 --delta 2 --r 2 --xi -3")
+    assert (status, out.splitlines()[-1]) == (0, "Agreement in 1 of 1 comparisons, at 30 digits.")
