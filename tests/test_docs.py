@@ -60,3 +60,9 @@ def test_a_wrong_example_is_caught():
     check(page.format("5.00..."))
     with pytest.raises(AssertionError, match="but prints"):
         check(page.format("6.00..."))
+
+
+def test_the_figure_script_draws_its_figure(tmp_path):
+    figure = tmp_path / "figure.png"
+    subprocess.run([sys.executable, ROOT / "docs/figures/species_ratio.py", figure], check=True, timeout=300)
+    assert figure.read_bytes().startswith(b"\x89PNG")
