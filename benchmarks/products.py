@@ -12,20 +12,22 @@ from qfuncs import ball
 from .timing import seconds
 
 
-def _seconds_at_varied_points(function, make_first):
-    """Time a function of two full-length arguments, with q near 1/2 and both changing from call to call."""
+def _seconds_at_varied_points(function, make_first, turn):
+    """Time a function of two full-length arguments, with q near turn/2 and both changing at each call."""
     generator = random.Random(0)
 
     def uniform(low, high):
         return low + (high - low) * mpmath.ldexp(generator.getrandbits(mpmath.mp.prec), -mpmath.mp.prec)
 
-    points = itertools.cycle([(make_first(uniform), uniform(0.49, 0.51)) for _ in range(64)])
+    points = itertools.cycle([(make_first(uniform), turn * uniform(0.49, 0.51)) for _ in range(64)])
     return seconds(lambda: function(*next(points)))
 
 
-def _speedup(name, make_first, digits):
+def _speedup(name, make_first, digits, turn=1):
     with mpmath.workdps(digits):
-        theirs, ours = (_seconds_at_varied_points(getattr(m, name), make_first) for m in (mpmath, qfuncs))
+        theirs, ours = (
+            _seconds_at_varied_points(getattr(m, name), make_first, turn) for m in (mpmath, qfuncs)
+        )
     return theirs / ours
 
 
@@ -51,6 +53,9 @@ class AgainstMpmath:
     def track_complex_product(self, digits):
         """Targets: 10, 30 and 100."""
         return _speedup("qp", _complex, digits)
+
+    def track_product_with_complex_base(self, digits):
+        return _speedup("qp", _complex, digits, turn=0.6 + 0.8j)
 
     def track_qgamma(self, digits):
         """Targets: 10, 20 and 50."""
@@ -79,6 +84,18 @@ class TenTimesTheDigits:
     def track_product(self, digits, q):
         more = seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=10 * digits))
         return more / seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=digits))
+
+
+class RogersSzego:
+    """The time at n = 10¹⁸ over that at n = 10³, at 50 digits."""
+
+    params = (("1/2", "2"),)
+    param_names = ("q",)
+    unit = "ratio"
+
+    def track_slowdown(self, q):
+        high = seconds(lambda: qfuncs.rogers_szego(10**18, 1, "1/3", q, dps=50))
+        return high / seconds(lambda: qfuncs.rogers_szego(10**3, 1, "1/3", q, dps=50))
 
 
 class ManyPoints:

@@ -23,7 +23,7 @@ from flint import acb, arb, ctx
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._exact import Scalar
 from qfuncs._precision import prove, target_bits, to_mpq
-from qfuncs._reading import read_exact, read_integer, read_number
+from qfuncs._reading import is_infinity, read_exact, read_integer, read_number
 from qfuncs.ball._sharing import sharing
 
 Kernel = Callable[..., Scalar]
@@ -64,7 +64,7 @@ def evaluate_exactly(
 
 def check_maxterms(maxterms: Any) -> None:
     """Validate mpmath's ``maxterms``. It has no effect, since the error bound fixes the number of terms."""
-    if maxterms is not None and maxterms != float("inf"):
+    if maxterms is not None and not is_infinity(maxterms):
         read_integer(maxterms, "maxterms", 1, 10**100)
 
 
@@ -127,8 +127,6 @@ def _read_array(array: Any, name: str, read: Reader) -> Any:
 
     numbers = np.empty(array.shape, dtype=object)
     for index in np.ndindex(array.shape):
-        if array[index] is np.ma.masked:
-            raise DomainError(f"{name}{list(index)} is masked; fill or drop the masked elements")
         numbers[index] = read(array[index], f"{name}{list(index)}" if index else name)
     return numbers
 

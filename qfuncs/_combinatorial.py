@@ -1,12 +1,15 @@
 """q-numbers, q-binomial and q-multinomial coefficients, and Rogers–Szegő polynomials."""
 
 from collections.abc import Mapping, Set
+from itertools import islice
 from typing import Any
 
 from qfuncs._calling import evaluate, evaluate_exactly
 from qfuncs._errors import DomainError
 from qfuncs._parsing import abbreviate
 from qfuncs.ball import _binomials, _rogers_szego
+
+_MAX_LOWER_INDICES = 10**6
 
 
 def qnumber(x: Any, q: Any, *, dps: Any = None, exact: bool = False) -> Any:
@@ -47,9 +50,14 @@ def qmultinomial(n: Any, ks: Any, q: Any, *, dps: Any = None, exact: bool = Fals
     try:
         if isinstance(ks, (str, bytes, Mapping, Set)):
             raise TypeError
-        arguments = {"n": n, "q": q} | {f"ks[{position}]": k for position, k in enumerate(ks)}
+        indices = list(islice(ks, _MAX_LOWER_INDICES + 1))
     except TypeError:
         raise DomainError(f"ks must be a sequence of integers, not {abbreviate(ks)}") from None
+    if len(indices) > _MAX_LOWER_INDICES:
+        raise DomainError(
+            f"ks must have at most {_MAX_LOWER_INDICES:,} entries; multiply shorter coefficients"
+        )
+    arguments = {"n": n, "q": q} | {f"ks[{position}]": k for position, k in enumerate(indices)}
     if exact:
         return evaluate_exactly(lambda n, q, *ks: _binomials.rational_qmultinomial(n, ks, q), arguments, dps)
     return evaluate(lambda n, q, *ks: _binomials.qmultinomial(n, ks, q), arguments, dps)

@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, fmpq, fmpz
 
+from qfuncs._errors import DomainError
+
 
 @dataclass(frozen=True, slots=True)
 class ComplexRational:
@@ -19,6 +21,11 @@ class ComplexRational:
 
     real: fmpq
     imag: fmpq
+
+    def __post_init__(self) -> None:
+        # Integer parts would divide to floats, and a real value would not equal its fmpq.
+        if not (type(self.real) is type(self.imag) is fmpq and self.imag):
+            raise DomainError("real and imag must be fmpq, and imag not 0; read_exact takes any other number")
 
     def __add__(self, other: Any) -> Any:
         if isinstance(other, ComplexRational):

@@ -1,6 +1,8 @@
 """Numbers as people type them. Text is matched against a grammar and never evaluated."""
 
 import re
+from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -21,9 +23,14 @@ _NUMBER = re.compile(
 )
 
 
-def abbreviate(value: object) -> str:
+def abbreviate(value: Any) -> str:
     """Return a value's text for an error message, with the middle of a long one left out."""
-    text = str(fmpz(value)) if type(value) is int else repr(value) if isinstance(value, str) else str(value)
+    if type(value) in (int, Fraction):  # Python prints no integer of more than 4,300 digits, but flint does
+        value = fmpq(value.numerator, value.denominator)
+    try:
+        text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    except ValueError:
+        text = f"this {type(value).__name__}"
     return text if len(text) <= 60 else f"{text[:28]}...{text[-28:]}"
 
 

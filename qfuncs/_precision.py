@@ -20,6 +20,7 @@ MAX_EXTRA_BITS = 1 << 17
 _GUARD_BITS = 24
 # flint truncates power series at ctx.cap, whatever length they were given; this is its default.
 _SERIES_CAP = 10
+_DEFAULT_HINT = "the value may be exactly zero, or the arguments on or too near a zero or a singularity"
 
 _Result = TypeVar("_Result")
 
@@ -88,7 +89,7 @@ def prove_all(
         if bits >= ceiling:
             raise PrecisionError(
                 f"could not prove {libmp.prec_to_dps(target)} digits within the limit of {ceiling:,} bits of "
-                f"working precision; {hint or 'the value may be exactly zero or on a singularity'}"
+                f"working precision; {hint or _DEFAULT_HINT}"
             )
         # A ball with some right bits shows how many were lost. The floor keeps the number of passes small.
         step = max(needed - accuracy + _GUARD_BITS, bits // 4) if accuracy > 0 else bits

@@ -1,11 +1,10 @@
 """The q-Pochhammer symbol and the two q-exponentials."""
 
-import math
 from typing import Any
 
 from qfuncs._calling import Kernel, check_maxterms, evaluate, evaluate_exactly
 from qfuncs._exact import Scalar
-from qfuncs._reading import read_exact, read_number
+from qfuncs._reading import is_infinity, read_exact, read_number
 from qfuncs.ball import _pochhammer
 
 
@@ -78,18 +77,7 @@ def _symbol(kernel: Kernel, a: Any, q: Any, n: Any, dps: Any, exact: bool) -> An
         return run(kernel, {"a": a, "q": q}, dps)
 
     def read_or_infinity(value: Any, name: str) -> Any:
-        infinite = name.startswith("n") and (value is None or _is_infinity(value))
+        infinite = name.startswith("n") and (value is None or is_infinity(value))
         return None if infinite else read(value, name)
 
     return run(kernel, {"a": a, "q": q, "n": n}, dps, read=read_or_infinity)
-
-
-def _is_infinity(value: Any) -> bool:
-    try:
-        return bool(value == math.inf)
-    except (
-        ArithmeticError,
-        TypeError,
-        ValueError,
-    ):  # a signalling NaN or a nested array; the reader names it
-        return False

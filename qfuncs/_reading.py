@@ -32,6 +32,8 @@ def read_exact(value: Any, name: str, *, decimal_floats: bool = False) -> Exact:
     elif isinstance(value, str):
         number = parse_number(value, name)
     elif getattr(value, "ndim", None) == 0 and hasattr(value, "__len__"):  # a numpy array with no axes
+        if getattr(value, "mask", False):
+            raise DomainError(f"{name} is masked; fill or drop the masked elements")
         number = read_exact(value[()], name, decimal_floats=decimal_floats)
     elif (real := _read_real(value, name, decimal_floats)) is not None:
         number = real
@@ -64,6 +66,16 @@ def read_integer(value: Any, name: str, lowest: int, highest: int, advice: str =
     )
 
 
+def is_infinity(value: Any) -> bool:
+    """Tell whether a value is +∞, as a number of any type or as text."""
+    if isinstance(value, str):
+        return value.strip().removeprefix("+").lower() in ("inf", "infinity", "∞")
+    try:
+        return bool(value == math.inf)
+    except (ArithmeticError, TypeError, ValueError):  # a signalling NaN or an array; the reader names it
+        return False
+
+
 def _read_real(value: Any, name: str, decimal_floats: bool) -> fmpq | None:
     """Return the value of a real number of any supported type, and None for any other type."""
     if hasattr(value, "_mpf_") and not isinstance(value, (arb, gmpy2.mpfr)):
@@ -81,10 +93,10 @@ def _read_real(value: Any, name: str, decimal_floats: bool) -> fmpq | None:
         return _read_scaled(value, name)
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):  # an interval has none
         if value != value or abs(value) == math.inf:  # math.isfinite would overflow on a long double
             raise _not_finite(value, name)
-        return _read_scaled(str(value), name) if decimal_floats else fmpq(*value.as_integer_ratio())  # type: ignore[attr-defined]
+        return _read_scaled(str(value), name) if decimal_floats else fmpq(*value.as_integer_ratio())
     return None
 
 

@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import mpmath
 from flint import acb
 from hypothesis import strategies as st
 
@@ -15,14 +14,6 @@ def number(value):
 
 def near_one(digits):
     return 1 - Fraction(1, 10**digits)
-
-
-def assert_digits(value, expected, digits):
-    with mpmath.workdps(digits + 20):
-        if hasattr(expected, "denominator"):
-            expected = mpmath.mpf(expected.numerator) / expected.denominator
-        expected = mpmath.mpmathify(expected)
-        assert abs(value - expected) <= abs(expected) / mpmath.mpf(10) ** digits
 
 
 def agree(first, second, bits=150):

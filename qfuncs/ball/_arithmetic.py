@@ -7,7 +7,7 @@ from operator import mul
 from flint import acb, acb_series, arb, arb_series, ctx, fmpq
 
 from qfuncs._errors import DomainError
-from qfuncs._exact import ComplexRational, Scalar, is_exact
+from qfuncs._exact import ComplexRational, Scalar, is_exact, to_ball
 from qfuncs._precision import at_precision
 
 # In steps of a series or product, each weighted by its precision: a few minutes of computing.
@@ -19,11 +19,12 @@ _MAX_BINARY_EXPONENT = 1 << 62
 # Stands in for infinity in the floats that choose parameters, and leaves room to multiply.
 HUGE = 1e100
 SERIES = (arb_series, acb_series)
+_COMPLEX = (acb, ComplexRational, acb_series)
 
 
 def is_complex(*values: Scalar) -> bool:
     """Tell whether any of the values has a complex type."""
-    return any(isinstance(value, (acb, ComplexRational)) for value in values)
+    return any(isinstance(value, _COMPLEX) for value in values)
 
 
 def constant(value: Scalar, *like: Scalar) -> Scalar:
@@ -41,20 +42,28 @@ def error_ball(bound: arb, like: Scalar) -> Scalar:
     if not bound.is_finite():
         return unknown(like)
     interval = arb(0, bound.abs_upper())
-    return acb(interval, interval) if isinstance(like, acb) else interval
+    return acb(interval, interval) if isinstance(like, _COMPLEX) else interval
 
 
 def widen(value: Scalar, error: arb) -> Scalar:
-    """Enclose every number within ``error`` of ``value``, real if that is. A zero error keeps it exact."""
-    return value if error.is_zero() else value + error_ball(error, value)
+    """Enclose every number within ``error`` of ``value``, real if that is. A zero error keeps it exact.
+
+    In a truncated power series, each coefficient is widened.
+    """
+    if error.is_zero():
+        return value
+    spread = error_ball(error, value)
+    if isinstance(value, SERIES):
+        spread = type(value)([spread] * value.prec, prec=value.prec)
+    return value + spread
 
 
 def norm(x: Scalar) -> arb:
-    """Bound the modulus of a ball, or the summed moduli of the coefficients of a truncated power series.
+    """Bound the modulus of a number, or the summed moduli of the coefficients of a truncated power series.
 
     That sum is submultiplicative, so a bound made of sums and products of moduli holds for series too.
     """
-    total: arb = (sum(map(norm, x.coeffs()), arb(0)) if isinstance(x, SERIES) else x).abs_upper()
+    total: arb = (sum(map(norm, x.coeffs()), arb(0)) if isinstance(x, SERIES) else to_ball(x)).abs_upper()
     return total
 
 

@@ -41,5 +41,5 @@ def _scaled_polylogarithms(a: Scalar, t: Scalar, count: int) -> list[Scalar]:
     ctx.cap = count
     series: Scalar = acb_series if isinstance(a * t, acb) else arb_series
     point = series([0, t], prec=count).exp() * a
-    coefficients: list[Scalar] = ((1 - point).inv() - 1).coeffs()
-    return coefficients + [arb(0)] * (count - len(coefficients))
+    polylogarithms = (1 - point).inv() - 1
+    return [polylogarithms[n] for n in range(polylogarithms.prec)]

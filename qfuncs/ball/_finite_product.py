@@ -4,7 +4,7 @@ import math
 
 from flint import arb, ctx, fmpq
 
-from qfuncs._exact import Scalar, height, is_exact, to_ball
+from qfuncs._exact import Scalar, height, to_ball
 from qfuncs.ball._arithmetic import (
     Progression,
     check_work,
@@ -20,7 +20,11 @@ from qfuncs.ball._sharing import shared
 
 # No other method is worth setting up for this few factors.
 _SHORT = 64
-_ADVICE = "with |q| = 1, use a smaller n or move |a| away from 1"
+# Up to here every factor is taken when the series of the logarithm fails.
+_AFFORDABLE = 4096
+# The time of a term of that series, in factors.
+_TERM_COST = 10
+_ADVICE = "use a smaller n, or move |a| or |q| away from 1"
 
 
 def exact_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
@@ -57,12 +61,18 @@ def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:
         check_work(n, "ask for fewer digits")
         return Progression(to_ball(q)).product(start(to_ball(q), shift), n)
     if not side:
-        return _on_circle(start(to_ball(q), shift), to_ball(q), n)
+        return _directly(start(to_ball(q), shift), to_ball(q), n)
     # For |q| > 1 the same factors, read from the last, have the base 1/q.
     product = shared(InfiniteProduct, q if side < 0 else 1 / q)
-    if not (product.converges or is_exact(q)):
-        return _on_circle(start(to_ball(q), shift), to_ball(q), n)
-    return product.run(lambda: product.finite(start(product.q, shift if side < 0 else 1 - n - shift), n))
+
+    def compute() -> Scalar:
+        first = start(product.q, shift if side < 0 else 1 - n - shift)
+        # A quotient takes two infinite products.
+        if product.converges and n > 2 * product.cost:
+            return product.finite(first, n)
+        return _directly(first, product.q, n)
+
+    return product.run(compute)
 
 
 def _periodic(a: Scalar, q: Scalar, n: int, order: int) -> Scalar:
@@ -70,8 +80,8 @@ def _periodic(a: Scalar, q: Scalar, n: int, order: int) -> Scalar:
     return integer_power(1 - integer_power(a, order), n // order) * Progression(q).product(a, n % order)
 
 
-def _on_circle(a: Scalar, q: Scalar, n: int) -> Scalar:
-    """Enclose (a; q)_n for |q| about 1 by the series of its logarithm, if that is shorter than n."""
+def _directly(a: Scalar, q: Scalar, n: int) -> Scalar:
+    """Enclose (a; q)_n with no infinite product: by the series of its logarithm, or factor by factor."""
     if not (a.is_finite() and q.is_finite()):
         return unknown(a, q)
     inverted = a.abs_lower() > 1
@@ -80,13 +90,12 @@ def _on_circle(a: Scalar, q: Scalar, n: int) -> Scalar:
     terms = math.inf
     if size < 1 and (depth := -estimate_log(size)) > 0:
         terms = math.ceil((ctx.prec * math.log(2) + math.log(n) - min(0, math.log(depth))) / depth)
-    # A term of the series costs about as much as ten factors.
-    if n > 10 * terms:
-        check_work(10 * terms, _ADVICE)
+    if n > _TERM_COST * terms:
+        check_work(_TERM_COST * terms, _ADVICE)
         value = (-_finite_log_series(point, base, n, int(terms), size)).exp()
-        if value.is_finite() or n > _SHORT**2:  # a ball q may hold a root of unity
+        if value.is_finite() or n > _AFFORDABLE:  # a ball q may hold a root of unity
             return value * integer_power(-a, n) * integer_power(q, n * (n - 1) // 2) if inverted else value
-    if n * q.rad() > 1 and n > _SHORT**2:  # q^n is not known to a single bit
+    if n * q.rad() > 1 and n > _AFFORDABLE:  # q^n is not known to a single bit
         return unknown(a, q)
     check_work(n, _ADVICE)
     return Progression(q).product(a, n)
@@ -95,5 +104,8 @@ def _on_circle(a: Scalar, q: Scalar, n: int) -> Scalar:
 def _finite_log_series(a: Scalar, q: Scalar, n: int, terms: int, size: arb) -> Scalar:
     """Enclose −log (a; q)_n = Σ_m a^m (1 − q^(mn)) / (m (1 − q^m)), given |a q^k| ≤ size < 1 for k < n."""
     last = a * integer_power(q, n)
-    total = sum((a**m - last**m) / (m * (1 - q**m)) for m in range(1, terms + 1))
+    total = sum(
+        (integer_power(a, m) - integer_power(last, m)) / (m * (1 - integer_power(q, m)))
+        for m in range(1, terms + 1)
+    )
     return total + error_ball(n * size ** (terms + 1) / (1 - size), total)

@@ -25,10 +25,14 @@ from qfuncs.ball._polylog_sums import FACTOR_COST, PolylogSums
 
 # Up to this |q|, Euler's series after a few single factors is the fastest method.
 _EULER_MODULUS = 0.95
+# Numbers of terms are chosen for at least this precision, as their estimates are asymptotic.
+_FEWEST_BITS = 30
 # Up to this |a| there are too few large factors to count.
 _NO_REVERSAL = arb(2)
 # A ball whose modulus spans more powers of q than this gets no finite enclosure.
 _MAX_SPREAD = 10_000
+# The time of a logarithm, in products.
+_LOGARITHM_COST = 30
 _ADVICE = "ask for fewer digits, or move |q| away from 1"
 
 
@@ -39,32 +43,35 @@ def bits_near_circle(q: Scalar) -> int:
 
 
 class InfiniteProduct:
-    """The work that depends only on q. Methods take balls, and are to be called through ``run``."""
+    """The work that depends only on q. Methods take balls, and are to be called through ``run``.
+
+    Tables are filled when first needed, so ``run`` also keeps a call at low precision from spoiling them.
+    """
 
     def __init__(self, q: Scalar) -> None:
-        self._nats = max(ctx.prec, 30) * math.log(2)
+        self._bits = ctx.prec
+        self._nats = max(self._bits, _FEWEST_BITS) * math.log(2)
         self.q = to_ball(q)
         modulus = float(self.q.abs_upper())
         self._euler_function: Scalar = None
         self._log_reciprocal: Scalar = None
         self.converges = True
-        self._bits = 0
-        self.euler = EulerProduct(self.q, modulus, self._nats) if modulus <= _EULER_MODULUS else None
+        self.euler = EulerProduct(q, self.q, modulus, self._nats) if modulus <= _EULER_MODULUS else None
         if self.euler:
             return
         if squared_modulus(q) >= 1 if is_exact(q) else q.abs_lower() >= 1:
             raise DomainError(f"q must have |q| < 1 for an infinite product, not q = {abbreviate(q)}")
-        self._bits = ctx.prec + bits_near_circle(q)
+        self._bits += bits_near_circle(q)
         self.q = self.run(lambda: to_ball(q))
         self.converges = self.run(lambda: self.q.is_finite() and self.q.abs_upper() < 1)
 
     def run(self, compute: Callable[[], Scalar]) -> Scalar:
-        """Call ``compute()`` with the extra bits that this q needs."""
-        return at_precision(self._bits, compute) if self._bits else compute()
+        """Call ``compute()`` with at least the bits that this object was made for."""
+        return at_precision(self._bits, compute) if ctx.prec < self._bits else compute()
 
     def enclose(self, a: Scalar) -> Scalar:
         """Enclose (a; q)∞ for an exact number or a ball. This method needs no ``run``."""
-        if self._bits:
+        if ctx.prec < self._bits:
             return at_precision(self._bits, lambda: self.value(to_ball(a)))
         return self.value(a if type(a) is acb else to_ball(a))
 
@@ -99,10 +106,6 @@ class InfiniteProduct:
         """Enclose (a; q)_n at a cost that does not grow with n."""
         if not (self.converges and a.is_finite()):
             return unknown(a, self.q)
-        # Up to |a| = 1/2 an infinite product is cheap whatever q is.
-        if n <= 2 * self.cost and a.abs_upper() > 0.5:
-            check_work(n, _ADVICE)
-            return self._progression.product(a, n)
         large = self._count_large(a, n)
         if large is None:
             return unknown(a, self.q)
@@ -159,7 +162,7 @@ class InfiniteProduct:
 
     @cached_property
     def _progression(self) -> Progression:
-        return Progression(self.q)
+        return self.euler.progression if self.euler else Progression(self.q)
 
     @cached_property
     def _sums(self) -> PolylogSums:
@@ -214,8 +217,7 @@ class InfiniteProduct:
         if self._out_of_reach(a):
             return unknown(a, self.q)
         cost, peeled, rest = self._sums.plan(a)
-        # A logarithm costs about thirty products.
-        check_work(cost + (0 if order else 30 * peeled), _ADVICE)
+        check_work(cost + (0 if order else _LOGARITHM_COST * peeled), _ADVICE)
         total = rest(a * integer_power(self.q, peeled), order)
         if peeled:
             total += self._progression.fold(

@@ -1,8 +1,8 @@
-"""The homogeneous Rogers–Szegő polynomials, as a product of the matrices of their recurrence."""
+"""The homogeneous Rogers–Szegő polynomials: by their recurrence, or by the largest terms of their sum."""
 
 import math
 
-from flint import ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
@@ -15,8 +15,10 @@ from qfuncs.ball._arithmetic import (
     estimate_log,
     integer_power,
     unknown,
+    widen,
     with_extra_bits,
 )
+from qfuncs.ball._binomials import qbinomial
 from qfuncs.ball._powers_of_q import (
     check_exact_size,
     equals,
@@ -31,7 +33,9 @@ _Matrix = tuple[Scalar, Scalar, Scalar, Scalar]
 
 # A ball that holds 0 is settled by exact arithmetic if that takes numbers of at most this many bits.
 _MAX_ZERO_TEST_BITS = 1 << 20
-_STEPS_PER_MATRIX = 10
+# The time of one step of either method, in factors of a product.
+_STEP_COST = 10
+_ADVICE = "use a smaller n, or move |q| away from 1"
 
 
 def rogers_szego(n: Scalar, u: Scalar, v: Scalar, q: Scalar) -> Scalar:
@@ -79,19 +83,65 @@ def _enclose(n: int, u: Scalar, v: Scalar, q: Scalar) -> Scalar:
     if closed := _closed_form(n, u, v, q):
         base, periods, n = closed
         scale = integer_power(to_ball(base), periods)
-    value = _ball_recurrence(n, to_ball(u + v), to_ball(u * v), to_ball(q))
+    if (reach := _reach_of_peak(n, to_ball(q))) and not to_ball(u * v).contains(0):
+        value = _around_peak(n, to_ball(u), to_ball(v), q, reach)
+    else:
+        value = _ball_recurrence(n, to_ball(u + v), to_ball(u * v), to_ball(q))
     if value.contains(0) and all(map(is_exact, (u, v, q))) and _exact_bits(n, u, v, q) <= _MAX_ZERO_TEST_BITS:
         value = to_ball(_recurrence(n, u + v, u * v, q)[0])
     return scale * value
+
+
+def _reach_of_peak(n: int, q: Scalar) -> int:
+    """Estimate how many terms matter on each side of the largest. Return 0 if the recurrence is better."""
+    rate = estimate_log(q.abs_lower())
+    # An alternating sum cancels by about exp(1/rate), which the recurrence avoids.
+    if rate <= 0 or n <= rate**-2:
+        return 0
+    # The terms fall like exp(−rate·j²), up to a q-binomial coefficient of at most exp(π²/(6·rate)).
+    reach = math.ceil(math.sqrt((ctx.prec * math.log(2) + math.pi**2 / (6 * rate)) / rate)) + 2
+    return reach if n > _STEP_COST * reach else 0
+
+
+def _around_peak(n: int, u: Scalar, v: Scalar, q: Scalar, reach: int) -> Scalar:
+    """Enclose H_n for |q| > 1 from the terms of its sum within ``reach`` of the largest."""
+    check_work(2 * _STEP_COST * reach, _ADVICE)
+    base = to_ball(q)
+    offset = (estimate_log(v.abs_upper()) - estimate_log(u.abs_upper())) / estimate_log(base.abs_lower())
+    peak = min(n, max(0, (n + round(offset)) // 2))
+    sides = _later_terms(n, peak, v / u, base, reach) + _later_terms(n, n - peak, u / v, base, reach)
+    return qbinomial(n, peak, q) * integer_power(u, n - peak) * integer_power(v, peak) * (1 + sides)
+
+
+def _later_terms(n: int, k: int, w: Scalar, q: Scalar, reach: int) -> Scalar:
+    """Enclose Σ_(j>k) [n, j]_q w^j over the term j = k, for |q| > 1, from at most ``reach`` terms."""
+    count = min(reach, n - k)
+    if not count:
+        return arb(0)
+    above, below = integer_power(q, n - k), integer_power(q, k + 1)
+
+    def single(power: Scalar) -> tuple[Scalar, Scalar]:
+        ratio = w * (above / power - 1) / (below * power - 1)
+        return ratio, ratio
+
+    last, total = Progression(q).fold(
+        arb(1), count, single, lambda left, right: (left[0] * right[0], left[1] + left[0] * right[1])
+    )
+    if count == n - k:
+        return total
+    shift = integer_power(q, count)
+    numerator, denominator = abs(w) * (abs(above / shift) + 1), abs(below * shift) - 1
+    # Their quotient bounds every later ratio of terms.
+    return widen(
+        total, abs(last) * numerator / (denominator - numerator) if numerator < denominator else arb.nan()
+    )
 
 
 def _ball_recurrence(n: int, total: Scalar, product: Scalar, q: Scalar) -> Scalar:
     modulus = q.abs_upper()
     decay = -estimate_log(modulus) if modulus < 1 else 0
     distinct = min(n, math.ceil(ctx.prec * math.log(2) / decay)) if decay > 0 else n
-    check_work(
-        _STEPS_PER_MATRIX * (distinct + 2 * n.bit_length()), "use a smaller n, or a |q| further below 1"
-    )
+    check_work(_STEP_COST * (distinct + 2 * n.bit_length()), _ADVICE)
     matrix = _recurrence(distinct, total, product, q)
     # From here on q^k is below the rounding error, and one matrix of balls holds every step.
     step = _step(error_ball(integer_power(modulus, distinct), q), total, product)

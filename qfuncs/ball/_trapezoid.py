@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
+from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar
 
 
@@ -25,6 +26,10 @@ class TrapezoidRule:
     count: int
     width: float
 
+    def __post_init__(self) -> None:
+        if not (self.count >= 1 and self.width > 0):
+            raise DomainError(f"count and width must be positive, not {self.count} and {self.width}")
+
     @classmethod
     def within(cls, tolerance: arb, *, bound: arb, width: float) -> "TrapezoidRule":
         """Estimate the rule whose ``error(bound)`` is about ``tolerance``.
@@ -32,6 +37,8 @@ class TrapezoidRule:
         The count is a multiple of 8, so that no node is ±1 or ±i, and node j is conjugate to node −1−j.
         """
         decay = float((4 + 2 * bound.abs_upper() / tolerance.abs_upper()).log())
+        if not (width > 0 and math.isfinite(decay)):
+            raise DomainError("width and tolerance must be positive, and bound must be finite")
         return cls(8 * math.ceil(decay / width / 8), width)
 
     def node(self, j: int) -> acb:
@@ -40,7 +47,10 @@ class TrapezoidRule:
         return acb(cosine, sine)
 
     def error(self, bound: arb) -> arb:
-        """Return a ball about 0 that holds the rule's error, given |f| ≤ ``bound`` on both rims."""
+        """Return a ball about 0 whose radius bounds the error's modulus, given |f| ≤ ``bound`` on both rims.
+
+        For a complex mean it is to be added to both parts.
+        """
         return arb(0, (2 * bound / (arb(self.width) * self.count).expm1()).abs_upper())
 
     def pole_weight(self, pole: Scalar) -> Scalar:

@@ -3,12 +3,13 @@
 import inspect
 import subprocess
 import sys
+from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
 from flint import arb, ctx
-from qfuncs_products import assert_digits
+from support import assert_close
 
 import qfuncs
 from qfuncs import DomainError, PrecisionError, qfac, qgamma, qp, qpochhammer
@@ -52,12 +53,13 @@ def test_a_grid_shares_the_work_for_each_q(monkeypatch):
     assert len(built) == 40
     assert table.shape == (5, 40)
     assert table.dtype == object
-    assert_digits(table[3, 17], mpmath.qp(a[3, 0], q[17]), 14)
+    assert_close(table[3, 17], mpmath.qp(a[3, 0], q[17]), 14)
 
 
 def test_lists_keep_exact_and_mixed_input():
     assert list(qpochhammer(["1/2", 2**70], 2, [1, 0], exact=True)) == [0.5, 1]
     assert list(qpochhammer(0.5, 0.5, [1, np.inf])) == [0.5, qp(0.5)]
+    assert list(qpochhammer(0.5, 0.5, ["inf", " ∞"])) == [qp(0.5)] * 2
     assert qfuncs.qmultinomial(4, [range(3), 1], 1, exact=True).tolist() == [4, 12, 12]
 
 
@@ -72,6 +74,11 @@ def test_lists_keep_exact_and_mixed_input():
         (lambda: qp([], 0.5, dps=0), "dps"),
         (lambda: qp(0.5, 0.5, -mpmath.inf), "n must be finite"),
         (lambda: qp(0.5, maxterms="many"), "maxterms"),
+        (lambda: qp(0.5, maxterms=np.ones(2)), "maxterms"),
+        (lambda: qp(np.ma.masked, 0.5), "a is masked"),
+        (lambda: qp(mpmath.iv.mpf([1, 2]), 0.5), "a must be a number"),
+        (lambda: qp({10**5000}, 0.5), "a must be a number"),
+        (lambda: qp(0.5, dps=Fraction(10**5000, 3)), "dps must be an integer"),
     ],
 )
 def test_bad_arrays_and_options(call, message):
@@ -86,7 +93,7 @@ def test_an_error_in_an_array_gives_its_index():
 
 
 def test_a_ball_serves_as_far_as_its_radius_allows():
-    assert_digits(qp(arb(1) / 3, 0.5, dps=10), qp("1/3", 0.5), 10)
+    assert_close(qp(arb(1) / 3, 0.5, dps=10), qp("1/3", 0.5), 10)
     with pytest.raises(PrecisionError, match="too wide"):
         qp(arb(1) / 3, 0.5, dps=30)
 
@@ -122,14 +129,14 @@ def test_scalar_calls_do_not_import_numpy():
 )
 def test_calls_written_for_mpmath(call):
     with mpmath.workdps(30):
-        assert_digits(call(qfuncs), call(mpmath), 27)
+        assert_close(call(qfuncs), call(mpmath), 27)
 
 
 def test_mpmath_can_call_these_functions():
     assert mpmath.taylor(lambda q: 1 / qp(q), 0, 6) == [1, 1, 2, 3, 5, 7, 11]
     assert mpmath.almosteq(mpmath.limit(lambda q: qfac(0.5, q), 1), mpmath.sqrt(mpmath.pi) / 2)
     assert mpmath.findroot(lambda a: qp(a, 0.25), 4.2) == 4
-    assert_digits(mpmath.nsum(lambda n: 0.25**n / qp(0.5, 0.5, n), [0, mpmath.inf]), 1 / qp(0.25, 0.5), 14)
+    assert_close(mpmath.nsum(lambda n: 0.25**n / qp(0.5, 0.5, n), [0, mpmath.inf]), 1 / qp(0.25, 0.5), 14)
 
 
 def test_x_and_z_cannot_both_be_given():

@@ -8,9 +8,11 @@ import pytest
 from flint import acb, arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
-from qfuncs_products import agree, assert_digits, near_one, number, points, rationals
+from qfuncs_products import agree, near_one, number, points, rationals
+from support import assert_close
 
 from qfuncs import DomainError, PoleError, ball, qbinomial, qmultinomial, qnumber, qpochhammer, rogers_szego
+from qfuncs.ball._rogers_szego import _around_peak, _ball_recurrence
 from qfuncs.proving import to_ball
 
 real_bases = st.one_of(st.sampled_from([0, 1, -1]), st.fractions(-3, 3, max_denominator=4))
@@ -28,7 +30,7 @@ def test_multinomials_count_inversions(counts, q):
     expected = count_inversions(counts, Fraction(q))
     assert qmultinomial(sum(counts), counts, q, exact=True) == expected
     assert qmultinomial(sum(counts), counts[1:], q, exact=True) == expected
-    assert_digits(qmultinomial(sum(counts), counts[1:], q, dps=30), expected, 30)
+    assert_close(qmultinomial(sum(counts), counts[1:], q, dps=30), expected, 30)
 
 
 @given(st.integers(-30, 200), st.integers(-1, 90), any_bases.filter(lambda q: q != 0))
@@ -51,9 +53,9 @@ def test_fractional_upper_index_against_gamma(n, q):
 
 def test_huge_indices():
     with mpmath.workdps(30):
-        assert_digits(qbinomial(10**18, 10**17, 0.5), 1 / mpmath.qp(0.5), 29)
-        assert_digits(qbinomial(10**18, 10**17, 1), mpmath.binomial(10**18, 10**17), 29)
-        assert_digits(rogers_szego(10**18, 1, 0.25, 0.5), 1 / mpmath.qp(0.25, 0.5), 29)
+        assert_close(qbinomial(10**18, 10**17, 0.5), 1 / mpmath.qp(0.5), 29)
+        assert_close(qbinomial(10**18, 10**17, 1), mpmath.binomial(10**18, 10**17), 29)
+        assert_close(rogers_szego(10**18, 1, 0.25, 0.5), 1 / mpmath.qp(0.25, 0.5), 29)
     assert qbinomial(10**18, 2, -1, exact=True) == 10**18 // 2
     assert qbinomial(10**18, 3, -1) == qnumber(10**18, "1j") == rogers_szego(10**18 + 1, 1, -1, 0.5) == 0
 
@@ -62,14 +64,14 @@ def test_balls_that_hold_a_root_of_unity():
     root = acb(fmpq(2, 5)).exp_pi_i()
     assert agree(ball.qbinomial(10, 5, root), acb(2), bits=30)
     assert agree(ball.qnumber(7, arb(1, 1e-14)), arb(7), bits=30)
-    assert_digits(qbinomial(10, 5, near_one(100_000)), 252, 15)
+    assert_close(qbinomial(10, 5, near_one(100_000)), 252, 15)
 
 
 @given(st.integers(-9, 9), real_bases.filter(bool))
 def test_integer_q_numbers(n, q):
     expected = n if q == 1 else (1 - Fraction(q) ** n) / (1 - q)
     assert qnumber(n, q, exact=True) == expected
-    assert_digits(qnumber(n, q), Fraction(expected), 15)
+    assert_close(qnumber(n, q), Fraction(expected), 15)
 
 
 def test_fractional_q_numbers():
@@ -99,7 +101,24 @@ def test_rogers_szego_exactly(n, u, v, q):
 @pytest.mark.parametrize("q", ["1/2", "0.999", "-1.01"])
 def test_gauss_evaluation(q):
     expected = qpochhammer(q, number(q) ** 2, 1000, dps=40)
-    assert_digits(rogers_szego(2000, 1, -1, q, dps=30), expected, 30)
+    assert_close(rogers_szego(2000, 1, -1, q, dps=30), expected, 30)
+
+
+@pytest.mark.parametrize(("n", "v"), [(10**5, -2), (10**18, -1)])
+def test_rogers_szego_with_a_base_above_one(n, v):
+    # H_2m(1, −1) = H_2m(1, −q) = (q; q²)_m, though the second sum cancels by m bits.
+    assert_close(rogers_szego(n, 1, v, 2), qpochhammer(2, 4, n // 2, dps=30), 15)
+
+
+@pytest.mark.parametrize("reach", [2, 3, 5])
+@pytest.mark.parametrize("v", ["1", "1e-7", "-3e20", "2+1j"])
+@pytest.mark.parametrize("q", ["2", "-3/2", "1+1j"])
+def test_the_tails_cover_a_short_sum_around_the_peak(reach, v, q):
+    with ctx.workprec(300):
+        v, q = to_ball(number(v)), number(q)
+        rough = acb(_around_peak(40, arb(1), v, q, reach))
+        assert rough.is_finite()
+        assert rough.overlaps(_ball_recurrence(40, 1 + v, v, to_ball(q)))
 
 
 def test_an_accidental_zero_is_exact():
@@ -113,8 +132,9 @@ def test_an_accidental_zero_is_exact():
         (lambda: qmultinomial(4, 2, 0.5), DomainError, "ks must be a sequence"),
         (lambda: qmultinomial(4, "12", 0.5), DomainError, "ks must be a sequence"),
         (lambda: qmultinomial(4, [1, 0.5], 0.5), DomainError, r"ks\[1\]"),
+        (lambda: qmultinomial(4, range(10**12), 0.5), DomainError, "ks must have at most"),
         (lambda: rogers_szego(-1, 1, 1, 0.5), DomainError, "n must be an integer from 0"),
-        (lambda: rogers_szego(10**18, 1, 2, 2), DomainError, "limit on work"),
+        (lambda: rogers_szego(10**18, 1, 2, "3/5+4/5j"), DomainError, "limit on work"),
         (lambda: qbinomial(10**6, 10**5, 0.5, exact=True), DomainError, "10,000,000 digits"),
         (lambda: qnumber(0.5, 0.5, exact=True), DomainError, "irrational"),
         (lambda: qbinomial(0.5, 2, -1), PoleError, "q = -1"),

@@ -5,7 +5,8 @@ import pytest
 from flint import acb, arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
-from qfuncs_products import agree, assert_digits, bases, near_one, number
+from qfuncs_products import agree, bases, near_one, number
+from support import assert_close
 
 from qfuncs import DomainError, PoleError, ball, qdigamma, qfactorial, qgamma, qloggamma
 
@@ -25,7 +26,7 @@ positive_bases = st.sampled_from(["1/7", "0.9", "0.999", near_one(9), 2 - near_o
     ],
 )
 def test_reference_values(x, q, value):
-    assert_digits(qgamma(x, q, dps=40), value, 38)
+    assert_close(qgamma(x, q, dps=40), value, 38)
 
 
 @pytest.mark.parametrize("function", [qgamma, qloggamma, qdigamma])
@@ -79,9 +80,9 @@ def test_digamma_is_the_logarithmic_derivative(x, q):
 @pytest.mark.parametrize("x", [0.5, -7.25, 3 + 4j, -5.5 - 2j, 12])
 def test_classical_limit(x, q):
     with mpmath.workdps(40):
-        assert_digits(qgamma(x, q), mpmath.gamma(x), 39)
-        assert_digits(qloggamma(x, q), mpmath.loggamma(x), 39)
-        assert_digits(qdigamma(x, q), mpmath.digamma(x), 39)
+        assert_close(qgamma(x, q), mpmath.gamma(x), 39)
+        assert_close(qloggamma(x, q), mpmath.loggamma(x), 39)
+        assert_close(qdigamma(x, q), mpmath.digamma(x), 39)
 
 
 @given(arguments, positive_bases, st.sampled_from([ball.qgamma, ball.qloggamma, ball.qdigamma]))
@@ -98,7 +99,7 @@ def test_special_values():
     assert qfactorial(10**18, -1) == qfactorial(4, "1j") == 0
     assert qfactorial(3, "1j") == mpmath.mpc(-1, 1)
     assert qgamma(21, 1, exact=True) == 2432902008176640000
-    assert_digits(qfactorial(200, "-2/3", dps=30), qfactorial(200, "-2/3", exact=True), 30)
+    assert_close(qfactorial(200, "-2/3", dps=30), qfactorial(200, "-2/3", exact=True), 30)
 
 
 def test_a_ball_around_q_equal_to_one():

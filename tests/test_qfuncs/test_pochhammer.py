@@ -7,15 +7,16 @@ import pytest
 from flint import acb, arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
-from qfuncs_products import agree, assert_digits, bases, near_one, number, points, rationals
+from qfuncs_products import agree, bases, near_one, number, points, rationals
+from support import assert_close
 
 import qfuncs
 from qfuncs import DomainError, PoleError, ball, qpochhammer
 from qfuncs.ball._euler_maclaurin import euler_maclaurin_sum
-from qfuncs.ball._euler_series import euler_polynomials, euler_sum
+from qfuncs.ball._euler_series import EulerSeries
 from qfuncs.ball._finite_product import _finite_log_series
 from qfuncs.ball._lambert_series import LambertSeries
-from qfuncs.proving import to_ball
+from qfuncs.proving import prove, to_ball
 
 REFERENCE = [
     (("1/2", "0.99", None), "4.890803313007926248530095218012811593e-26"),
@@ -40,7 +41,7 @@ def plain_product(a, q, n):
 
 @pytest.mark.parametrize(("arguments", "value"), REFERENCE)
 def test_reference_values(arguments, value):
-    assert_digits(qpochhammer(*arguments, dps=40), value, 38)
+    assert_close(qpochhammer(*arguments, dps=40), value, 38)
 
 
 @pytest.mark.parametrize(
@@ -80,20 +81,20 @@ def test_exact_poles(arguments):
 def test_products_that_stop_short_of_a_zero_or_pole():
     assert qpochhammer(8, "1/2", 3) == -21
     assert qpochhammer("1/8", "1/2", -2) == mpmath.mpf(8) / 3
-    assert_digits(qpochhammer(2**800, 0.5, 800, dps=30), plain_product(2**800, 0.5, 800), 30)
+    assert_close(qpochhammer(2**800, 0.5, 800, dps=30), plain_product(2**800, 0.5, 800), 30)
 
 
 @pytest.mark.parametrize("a", [0.25, -1, 1.0009765625, 0.5 + 0.875j, 3 - 4j, 2.0**70 / 3])
 @pytest.mark.parametrize("q", [0.5, -0.75, 63 / 64, -255 / 256, 1.015625, -2, 0.625 + 0.75j, 1j, -1, 1, 0])
 def test_long_finite_products(a, q):
-    assert_digits(qpochhammer(a, q, 1501, dps=30), plain_product(a, q, 1501), 30)
+    assert_close(qpochhammer(a, q, 1501, dps=30), plain_product(a, q, 1501), 30)
 
 
 @pytest.mark.parametrize("a", ["1/4", "3+1j", "-1"])
 def test_base_on_the_unit_circle(a):
     with mpmath.workdps(80):
         expected = plain_product(a, mpmath.mpc(3, 4) / 5, 2000)
-    assert_digits(qpochhammer(a, "3/5+4/5j", 2000, dps=30), expected, 30)
+    assert_close(qpochhammer(a, "3/5+4/5j", 2000, dps=30), expected, 30)
 
 
 @pytest.mark.parametrize("q", ["1/2", "-3", "1+1j", "3/5+4/5j", "1j", near_one(17), -near_one(9)])
@@ -102,7 +103,7 @@ def test_huge_products_split_into_even_and_odd_factors(q, n):
     a, q = fmpq(3, 7), number(q)
     with mpmath.workdps(40):
         halves = qpochhammer(a, q * q, n // 2) * qpochhammer(a * q, q * q, n // 2)
-        assert_digits(qpochhammer(a, q, n), halves, 39)
+        assert_close(qpochhammer(a, q, n), halves, 39)
 
 
 @given(points, bases)
@@ -155,11 +156,12 @@ def test_a_ball_holds_the_value_at_higher_precision(a, q, n):
 def test_each_tail_bound_covers_a_short_sum(a, terms):
     q, slow = arb(0.5), arb(63) / 64
     product = ball.qpochhammer(a, q)
-    polynomial, imaginary_tail = euler_polynomials(q, arb(0.625), terms)
+    turned = number("3/10+2/5j")
     logarithm = -ball.qpochhammer(a / 4, slow**8).log()
     for rough, fine in [
-        (euler_sum(a, q, terms), product),
-        (polynomial(a) + imaginary_tail, product),
+        (EulerSeries(q, q, arb(0.625), terms)(a), product),
+        (EulerSeries(acb(q), acb(q), arb(0.625), terms)(a), product),
+        (EulerSeries(turned, to_ball(turned), arb(0.625), terms)(a), ball.qpochhammer(a, turned)),
         (LambertSeries(q).sum(a, 0, terms), -product.log()),
         (LambertSeries(q).sum(a, 1, terms), sum(a * q**k / (1 - a * q**k) for k in range(60))),
         (euler_maclaurin_sum(a / 4, -8 * slow.log(), 0, 2 * (terms // 4) + 2), logarithm),
@@ -171,6 +173,43 @@ def test_each_tail_bound_covers_a_short_sum(a, terms):
     ]:
         assert rough.contains(fine)
         assert rough.rad() < 1.5
+
+
+def test_eulers_series_claims_nothing_before_its_terms_fall():
+    assert not EulerSeries(arb(0.9), arb(0.9), arb(0.25), 5)(arb(0.25)).is_finite()
+
+
+@pytest.mark.parametrize("terms", [1, 3, 10])
+@pytest.mark.parametrize("a", [arb(0.5), acb(0.25, 0.5)])
+def test_taylor_tails_cover_a_short_sum(a, terms):
+    series = LambertSeries(arb(0.5))
+    for rough, fine in zip(series.taylor(a, 4, terms), series.taylor(a, 4, 200), strict=True):
+        assert rough.is_finite()
+        assert rough.contains(fine)
+
+
+@pytest.mark.parametrize("a", ["0.5", "0.9j", "2"])
+@pytest.mark.parametrize("excess", ["1e-17", "-1e-17"])
+def test_a_base_that_rounding_left_just_off_the_circle(a, excess):
+    a, q, n = number(a), number("3/5+4/5j") * (1 + number(excess)), 10**9
+    with mpmath.workdps(25):
+        halves = qpochhammer(a, q * q, n // 2) * qpochhammer(a * q, q * q, n // 2)
+        assert_close(qpochhammer(a, q, n), halves, 24)
+    with mpmath.workdps(80):
+        expected = plain_product(prove(lambda: a), prove(lambda: q), 5000)
+    assert_close(qpochhammer(a, q, 5000), expected, 15)
+
+
+@pytest.mark.parametrize("q", ["1/3", "0.9"])
+def test_a_call_at_low_precision_does_not_spoil_later_ones(q):
+    with ctx.workprec(300):
+        product = ball.QPochhammer(number(q))
+    with ctx.workprec(20):
+        for k in range(3, 8):
+            product(fmpq(k, 5)), product.taylor(fmpq(k, 5), 2)
+    with ctx.workprec(300):
+        assert product(fmpq(7, 5)).rel_accuracy_bits() > 270
+        assert product.taylor(fmpq(7, 5), 2)[1].rel_accuracy_bits() > 270
 
 
 @pytest.mark.parametrize("q", ["0", "1/2", "-0.9", "0.99", "0.999", "0.4+0.5j"])
@@ -255,10 +294,8 @@ def test_q_exponentials():
     with mpmath.workdps(30):
         z, q = mpmath.mpc(0.25, 0.125), mpmath.mpf(0.5)
         terms = [z**k / plain_product(q, q, k) for k in range(90)]
-        assert_digits(qfuncs.qexp_small(z, q), sum(terms), 29)
-        assert_digits(
-            qfuncs.qexp_big(z, q), sum(t * q ** (k * (k - 1) // 2) for k, t in enumerate(terms)), 29
-        )
+        assert_close(qfuncs.qexp_small(z, q), sum(terms), 29)
+        assert_close(qfuncs.qexp_big(z, q), sum(t * q ** (k * (k - 1) // 2) for k, t in enumerate(terms)), 29)
     assert qfuncs.qexp_big(-4, "1/2") == 0
     with pytest.raises(PoleError, match="z = 4"):
         qfuncs.qexp_small(4, "1/2")
