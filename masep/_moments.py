@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_series
 
-from masep._partition import limits, species
+from masep._partition import costs, limits, species
 from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method
 from masep._partition.evaluator import Contours, Evaluator
 from masep._partition.request import Fugacities, Request
@@ -65,6 +65,7 @@ def _evaluate(
     method = choose_method(
         request, "coefficients" if exact and L <= MAX_LINEAR_LENGTH else "auto", repeats=3 + 2 * order
     )
+    guard += costs.guard_bits(request, method) - length_bits
     present = {0, rates.species, *rates.species_by_depth()[: species.linked_species(rates)]}
 
     def one_pass(lift: Lift) -> list[Scalar]:

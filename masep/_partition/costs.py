@@ -16,25 +16,35 @@ from masep._rates import MAX_LENGTH, Rates
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, height
 
+_MAX_BYTES = 3 * 10**9
+# What a number takes in Python besides its digits.
+OBJECT_BYTES = 100
+
 
 def seconds(request: Request, method: str) -> float:
-    """Estimate the work of a method that applies to the request."""
+    """Estimate the work of a method that applies to the request. It is infinite past the limit on memory."""
     rates, longest = request.rates, request.longest
+    linear = method == "coefficients" or (method == "closed_form" and not rates.q)
+    # These methods hold about six lists of L numbers.
+    if linear and 6 * longest * (OBJECT_BYTES + _number_bits(request, longest) / 8) > _MAX_BYTES:
+        return math.inf
     if rates.q == 1:
-        each_coefficient = 3 * longest * _operation(request, longest) if method == "coefficients" else 0
-        return each_coefficient + sum(_symmetric(request, L) for L in request.lengths)
+        return sum(_symmetric(request, L) for L in request.lengths) + linear * longest * 1e-5
     if method == "coefficients":
         return sum(_coefficients(request, L) for L in request.lengths) + equilibrium_seconds(request)
+    request = replace(request, bits=request.bits + _weight_bits(request))
+    # Each value of ξ after the first costs as much again, except on the contour, which shares its nodes.
+    kept, again = deeper_particles(request), 1.0
     if method == "contour":
         each = sum(_contour(request, L) for L in request.lengths)
+        again = min(0.3, 0.36 * math.sqrt(_log_step(rates.q)))
     elif method == "closed_form":
         each = sum(5 * L * _operation(request, L) for L in request.lengths)
     elif request.exact:
         each = recursion_costs.exact_cost(rates, longest)
     else:
         each = recursion_costs.cost(rates, longest, request.bits)
-    kept = deeper_particles(request)
-    return each * (kept + 1) + rates.species * kept * kept * _operation(request, kept)
+    return each * (1 + kept * again) + rates.species * kept * kept * _operation(request, kept)
 
 
 def equilibrium_seconds(request: Request, every_length: bool = True) -> float:
@@ -83,22 +93,24 @@ def check_work(request: Request, method: str, repeats: int = 1) -> None:
 
 def check_pass(request: Request, method: str) -> None:
     """Stop a precision loop that has climbed so far that its next pass is hopeless."""
-    if ctx.prec > 4 * request.bits + 2 * cancelled_bits(request.rates, request.longest):
-        recursion_costs.check_precision(seconds(replace(request, bits=ctx.prec), method))
+    if ctx.prec > 4 * request.bits and (bits := ctx.prec - guard_bits(request, method)) > 4 * request.bits:
+        recursion_costs.check_precision(seconds(replace(request, bits=bits), method))
 
 
 def guard_bits(request: Request, method: str) -> int:
     """Estimate the bits that a method loses."""
-    L = request.longest
-    if method in ("recursion", "coefficients") and request.rates.q != 1:
-        return recursion_costs.guard_bits(request.rates, L) + L.bit_length() + 16
-    # A power L loses the bits of L. Rounding up lets nearby lengths share the work of one precision.
-    return 16 * math.ceil(L.bit_length() / 16)
+    rates, L = request.rates, request.longest
+    lost = L.bit_length() + (0 if method == "coefficients" or rates.q == 1 else _weight_bits(request))
+    if method in ("recursion", "coefficients") and rates.q != 1:
+        lost += recursion_costs.guard_bits(rates, L)
+    # Rounding up lets nearby lengths share the work of one precision.
+    return 16 * math.ceil(lost / 16)
 
 
 def work_error(cause: str, advice: str) -> DomainError:
     return DomainError(
-        f"the work for {cause} is estimated to be past the limit of {MAX_SECONDS} seconds: {advice}"
+        f"the work for {cause} is estimated to be past the limit of {MAX_SECONDS} seconds "
+        f"or {_MAX_BYTES // 10**9} GB: {advice}"
     )
 
 
@@ -126,15 +138,21 @@ def _ball_operation(bits: float) -> float:
     return 1e-7 + 2.5e-9 * math.pow(bits / 64, 1.6)
 
 
-def _operation(request: Request, L: int) -> float:
-    """Estimate one multiplication with its addition, on the numbers that occur at length L."""
-    rates = request.rates
+def _number_bits(request: Request, L: int) -> float:
+    """Estimate the length of the numbers that occur at length L."""
+    rates, q = request.rates, request.rates.q
     if not request.exact:
-        return 2 * _ball_operation(request.bits + cancelled_bits(rates, L))
+        return request.bits + cancelled_bits(rates, L)
     exact_fugacities = (value for value in request.fugacities.values if isinstance(value, fmpq))
     per_site = sum(map(height, (rates.c, rates.s, rates.p, rates.r0, *rates.r, *exact_fugacities)))
-    growth = L.bit_length() if rates.q == 1 else L * (height(rates.q) - 1) * rates.species / 4
-    return 1e-6 + 1e-7 * math.pow(L * (per_site + max(growth, 0)) / 64, 1.4)
+    growth = L * _log(fmpq(q.p * q.q)) / math.log(4) * (1 + len(rates.r) / 8)
+    return L * (per_site + (L.bit_length() if q == 1 else growth))
+
+
+def _operation(request: Request, L: int) -> float:
+    """Estimate one multiplication with its addition at length L."""
+    bits = _number_bits(request, L)
+    return 1e-6 + 5e-9 * math.pow(bits / 64, 1.6) if request.exact else 3 * _ball_operation(bits)
 
 
 def _gaussian_terms(q: fmpq, log_size: float, bits: float) -> float:
@@ -157,10 +175,29 @@ def deeper_particles(request: Request) -> int:
     return int(min(request.longest, _gaussian_terms(rates.q, log_size, bits)))
 
 
+def _weight_bits(request: Request) -> int:
+    """Estimate the bits that cancel in Z_L = Σ_j w_j 𝒵_L(ξ q^j), where w_j grows like r_1^j/(q;q)_∞²."""
+    rates, middle = request.rates, request.fugacities.middle
+    if request.exact or not 0 < rates.q < 1 or species.linked_species(rates) < 2:
+        return 0
+    step = _log_step(rates.q)
+    growth = max(0, _log(rates.r[0]) + max(map(_log, middle[1:])) - _log(middle[0]))
+    # With K = reach/step terms, the tail is (reach − growth)²/(2·step) nats below the sum.
+    products = 1.5 / step
+    reach = growth + math.sqrt(2 * step * (request.bits * math.log(2) + 2 * products))
+    nats = growth * min(reach / step, request.longest) + min(products, cancelled_bits(rates, request.longest))
+    return int((nats - min(growth / step, request.longest) * growth / 2) / math.log(2))
+
+
 def _symmetric(request: Request, L: int) -> float:
     if request.fugacities.fastest != 1:
-        return 2 * L * L * _operation(request, L)
-    return (L / 50 if request.exact else 50) * _operation(request, L)
+        rates = request.rates
+        return (
+            recursion_costs.exact_cost(rates, L)
+            if request.exact
+            else recursion_costs.cost(rates, L, request.bits)
+        )
+    return (10 if request.exact else 50) * _operation(request, L)
 
 
 def _coefficients(request: Request, L: int) -> float:
@@ -176,12 +213,13 @@ def _coefficients(request: Request, L: int) -> float:
 
 def _contour(request: Request, L: int) -> float:
     rates, step = request.rates, _log_step(request.rates.q)
-    bits = request.bits + L.bit_length() + 10 / step
+    bits = request.bits + L.bit_length()
     lam = max(_log(rates.r0) + _log(request.fugacities.middle[0]), 0)
     log_size = lam + max(_log(rates.s), _log(rates.c), 0) + abs(_log(request.fugacities.fastest))
     terms = _gaussian_terms(rates.q, log_size, bits)
-    nodes = bits / 3
+    # The bounds are loose, and each node dearer, unless the peak is narrow enough to have bounds of its own.
+    nodes = (bits + (40 / step if L * step < 30 else 60 / step / math.sqrt(L * step))) / 3
     poles = log_size / step
     # On a long lattice all but the first residues are bounded and not worked out.
     residues = poles * (10 + min(poles, bits / (1 + L * step)) * 3)
-    return 2e-4 + (nodes * (40 + 8 * terms) + 2 * residues) * _ball_operation(bits)
+    return 2e-4 + (nodes * (100 + 16 * terms) + 2 * residues) * _ball_operation(bits)

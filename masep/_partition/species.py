@@ -41,7 +41,7 @@ def equilibrium_factors(
     if skipped := _absent_depths(middle):
         inner = equilibrium_factors(q, r[skipped:], middle[skipped:], top, lift)
         return [factor * _descent(q, r[:skipped], ell, lift) for ell, factor in enumerate(inner)]
-    kept, tail = _deeper_particles_kept(q, r, middle, top, lift, 1)
+    kept, tail = _deeper_particles_kept(q, r, middle, top, lift)
     factors = _add_depth(q, r[0], middle[0], _finite_factors(q, r[1:], middle[1:], kept, lift), top, lift)
     if tail.is_zero():
         return factors
@@ -57,7 +57,7 @@ def equilibrium_factor(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], ell
         return equilibrium_factor(q, r[skipped:], middle[skipped:], ell, lift) * _descent(
             q, r[:skipped], ell, lift
         )
-    kept, tail = _deeper_particles_kept(q, r, middle, ell, lift, 1)
+    kept, tail = _deeper_particles_kept(q, r, middle, ell, lift)
     terms, _ = euler_terms(lift(r[0] / middle[0]), lift(q), kept, None)
     falling = accumulate((1 - integer_power(lift(q), ell - k) for k in range(kept)), mul, initial=1)
     total = dot(map(mul, terms, falling), _finite_factors(q, r[1:], middle[1:], kept, lift))
@@ -149,8 +149,9 @@ def _cauchy_circle(rates: Rates, xi: Scalar) -> tuple[int, Scalar]:
 
 
 def _deeper_particles_kept(
-    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift, stretch: Scalar
+    q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift, stretch: Scalar | None = None
 ) -> tuple[int, arb]:
+    """Return K and the tail that ``expansion`` describes, or with no ``stretch`` those of the plain sum."""
     tolerance = cut_tolerance(q, lift)
     if tolerance is None:
         return (top if q else min(top, 1)), arb(0)
@@ -159,7 +160,11 @@ def _deeper_particles_kept(
     largest = arb(0)
     for fugacity in middle[1:]:
         largest = largest.max(abs(to_ball(fugacity)))
-    growth = r[0] * largest * stretch / abs(to_ball(middle[0]))
+    growth = r[0] * largest / abs(to_ball(middle[0]))
+    if stretch is not None:
+        # The weights reach growth^K, and a tail below their rounding errors would only make them larger.
+        tolerance *= growth.max(1) ** len(euler_terms(arb(1), arb(q), top, tolerance)[0])
+        growth *= stretch
     terms, tail = euler_terms(growth, arb(q), top, tolerance / inner_bound)
     return len(terms) - 1, tail * inner_bound
 

@@ -8,6 +8,7 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from masep._partition import recursion_costs, species
+from masep._partition.costs import OBJECT_BYTES
 from masep._partition.limits import symmetric_offsets
 from masep._partition.recursion import Vector
 from masep._profile.bases import Counts, Powers
@@ -21,8 +22,6 @@ from qfuncs.proving import Scalar, height, target_bits, widen
 # The memory for the result, and for the partial products that are kept rather than recomputed.
 _RESULT_BYTES = 10**9
 _KEPT_BYTES = 2 * 10**8
-# What a number takes in Python besides its digits.
-_OBJECT_BYTES = 100
 # With fewer partial products kept, recomputing the others would take most of the time.
 _LEAST_KEPT = 8
 _ADVICE = "densities(L) has the averages over all sites, and for q < 1 takes any L"
@@ -65,7 +64,7 @@ def _most_entries(rates: Rates, bits: int, exact: bool) -> int:
     if exact:  # the size at q = 1; for other q, the limit on time comes first
         bits = 2 * sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta, *rates.r)))
     # The balls of two passes and the rounded numbers can all be alive at once.
-    return _RESULT_BYTES // (3 * (_OBJECT_BYTES + bits // 8))
+    return _RESULT_BYTES // (3 * (OBJECT_BYTES + bits // 8))
 
 
 def _symmetric_weights(rates: Rates, L: int, lift: Lift) -> Iterable[Vector]:
@@ -90,7 +89,7 @@ def _weights(rates: Rates, L: int, plan: Plan, lift: Lift) -> Iterable[Vector]:
     else:
         factors, tail = species.expansion(q, r, ones, L - 1, lift)
         tables = marked_weights(q, r, len(factors), basis, lift)
-    room = max(_LEAST_KEPT, _KEPT_BYTES // (len(factors) * L * (_OBJECT_BYTES + plan.bits // 8)))
+    room = max(_LEAST_KEPT, _KEPT_BYTES // (len(factors) * L * (OBJECT_BYTES + plan.bits // 8)))
     for row in site_weights(rates, L, basis, factors, tables, room, lift):
         # The words that are cut weigh at most ``tail`` times those that are kept, in every entry.
         yield row if tail.is_zero() else [widen(weight, tail * weight) for weight in row]

@@ -48,7 +48,7 @@ def test_a_method_that_does_not_apply_is_skipped_with_its_reason(options, skippe
     assert rows["Z", compared]["verdict"] == "agrees"
 
 
-@pytest.mark.parametrize("options", ["-L 1e12", "-L 3 --method contour", "-L 50 --q 1"])
+@pytest.mark.parametrize("options", ["-L 1e12", "-L 3 --method contour", "-L 1e6 --q 1"])
 def test_it_never_passes_with_nothing_compared(options):
     assert "nothing was compared" in refusal(f"verify {RATES} {options}")
 

@@ -1,4 +1,4 @@
-"""The integrand without g^L on the unit circle: its values at the nodes, and bounds on it.
+"""The integrand without g^L on the unit circle: its values at the nodes, and its residues.
 
 It is (λc, bc, cd;q)∞ (q, z², z⁻²;q)∞ Φ(z) / ∏_u (uz, u/z;q)∞, and does not change under z → 1/z.
 """
@@ -22,6 +22,7 @@ class Weight:
         self.ladders = {u: Ladder(parameters, u) for u in FAMILIES if not parameters.values[u].is_zero()}
         self.euler = parameters.pochhammer(parameters.q)
         self.nodes: dict[tuple[int, int], tuple[acb, arb, arb]] = {}
+        self._divisors: dict[tuple[int, int], tuple[Scalar, Scalar, Scalar]] = {}
 
     def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[acb, arb, arb]:
         """Return the node z, z + 1/z, and |(z²;q)∞/(bz, cz, dz;q)∞|²."""
@@ -33,6 +34,29 @@ class Weight:
                 divisor *= _squared_modulus(pochhammer(z * self.parameters.values[family]))
             self.nodes[key] = z, 2 * z.real, _squared_modulus(pochhammer(z * z)) / divisor
         return self.nodes[key]
+
+    def lambda_divisor(self, parameters: Parameters, z: acb, x: arb, node: tuple[int, int]) -> Scalar:
+        """Return (λz, λ/z;q)∞. N species ask for λ, λq, λq², … in turn, and each is one factor less."""
+        lam, reduced, pochhammer = (
+            parameters.values[LAMBDA],
+            parameters.reduced[LAMBDA],
+            parameters.pochhammer,
+        )
+        following, previous, divisor = self._divisors.get(node, (None, None, None))
+        if following == reduced:
+            divisor /= 1 + previous * (previous - x)
+        elif isinstance(lam, arb):
+            divisor = _squared_modulus(pochhammer(lam * z))
+        else:
+            divisor = pochhammer(lam * z) * pochhammer(lam * z.conjugate())
+        # A chain of complex quotients would widen the ball at every step.
+        if isinstance(lam, arb):
+            self._divisors[node] = reduced * parameters.q, lam, divisor
+        return divisor
+
+    def forget(self) -> None:
+        self.nodes.clear()
+        self._divisors.clear()
 
 
 class Integrand:
@@ -54,26 +78,9 @@ class Integrand:
         key = rule.count, math.ceil(rule.width), j
         if key not in self.nodes:
             z, x, weight = self._weight.at_node(rule, j)
-            lam, pochhammer = self.parameters.values[LAMBDA], self.parameters.pochhammer
-            forward = pochhammer(lam * z)
-            divisor = (
-                _squared_modulus(forward)
-                if isinstance(lam, arb)
-                else forward * pochhammer(lam * z.conjugate())
-            )
-            self.nodes[key] = x, weight * self._phi(rule.width)(x) / divisor
+            divisor = self._weight.lambda_divisor(self.parameters, z, x, (rule.count, j))
+            self.nodes[key] = x, weight * self.phi(rule.width)(x) / divisor
         return self.nodes[key]
-
-    def bound_on_rims(self, width: float) -> arb:
-        """Bound the modulus on the circles |z| = exp(±width)."""
-        radius = arb(width).exp()
-        floors = (ladder.floor_on_rims(radius) for ladder in self.ladders.values())
-        return self._numerator_bound(radius, width) / math.prod(floors, start=arb(1))
-
-    def bound_on_nodes(self, rule: ball.TrapezoidRule) -> arb:
-        """Bound the modulus at all nodes."""
-        floors = (ladder.floor_on_nodes(rule.count) for ladder in self.ladders.values())
-        return self._numerator_bound(arb(1), rule.width) / math.prod(floors, start=arb(1))
 
     def residues(self, family: int, among: list[int]) -> Residues:
         """Return a family's residues, split from those of the families ``among`` that share its poles."""
@@ -83,14 +90,8 @@ class Integrand:
             self._residues[key] = Residues(self.parameters, family, coinciding)
         return self._residues[key]
 
-    def _numerator_bound(self, radius: arb, width: float) -> arb:
-        pochhammer, square = self.parameters.pochhammer, radius * radius
-        bound: arb = (
-            abs(self.constant) * pochhammer(-square) * pochhammer(-1 / square) * self._phi(width).bound
-        )
-        return bound
-
-    def _phi(self, width: float) -> Phi:
+    def phi(self, width: float) -> Phi:
+        """Return Φ for the annulus of this half-width."""
         rounded = math.ceil(width)  # so that annuli of similar width share one series
         if rounded not in self._phis:
             self._phis[rounded] = self.parameters.phi(2 * arb(rounded).cosh())

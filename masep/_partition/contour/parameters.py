@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from flint import arb, arb_series, fmpq
+from flint import acb, arb, arb_series, fmpq
 
 from masep._partition.contour.phi import Phi
 from masep._rates import Rates
@@ -65,6 +65,11 @@ class Parameters:
         lam, b, _, d = self.values
         return Phi(lam, b, d, arb(self.q), reach)
 
+    @property
+    def curvature(self) -> float:
+        """The κ in g(exp(iθ))/g(1) = 1 − 4κ sin²(θ/2)."""
+        return float(self.root / (1 + self.root) ** 2)
+
     def site_power(self, x: Scalar, L: int) -> Scalar:
         """Return g^L at x = z + 1/z, where g = (1 + √ζ z)(1 + √ζ/z)/(1 − q)."""
         return integer_power((self.root * x + (1 + self.zeta)) / (1 - self.q), L)
@@ -76,6 +81,7 @@ class Ladder:
     def __init__(self, parameters: Parameters, family: int) -> None:
         self._u = parameters.values[family]
         self._modulus = abs(self._u)
+        self.is_negative = isinstance(self._u, arb) and self._u < 0
         self._q, self._pochhammer = arb(parameters.q), parameters.pochhammer
         # Floats only choose. For q = 0 a step longer than any input stands in for infinity.
         self._step = float(-self._q.log()) if parameters.q else 1e18
@@ -99,6 +105,10 @@ class Ladder:
     def floor_on_rims(self, radius: arb) -> Scalar:
         """Return a lower bound on |(uz, u/z;q)∞| for |z| = radius or its reciprocal."""
         return abs(self._pochhammer(self._modulus * radius) * self._pochhammer(self._modulus / radius))
+
+    def floor_on_arc(self, radius: arb, edge: acb) -> Scalar:
+        """Do the same for u < 0 from z > 0 to the direction ``edge``, along which each factor falls."""
+        return abs(self._pochhammer(self._u * edge * radius) * self._pochhammer(self._u * edge / radius))
 
     def floor_on_nodes(self, count: int) -> arb:
         """Return a lower bound on |(uz, u/z;q)∞| for z^count = −1, even with a pole on the circle."""

@@ -9,6 +9,7 @@ import math
 from flint import acb, arb, ctx, fmpq
 
 from masep._partition.contour.integrand import Integrand, Weight
+from masep._partition.contour.majorant import Majorant
 from masep._partition.contour.parameters import LAMBDA, Parameters, UndecidedError
 from masep._progress import tracked
 from masep._rates import Rates
@@ -42,7 +43,7 @@ class Contour:
         if saved > _MAX_SAVED_NODES or len(self._integrands) > _MAX_SAVED_INTEGRANDS:
             self._integrands.clear()
         if len(self._weight.nodes) > _MAX_SAVED_NODES:
-            self._weight.nodes.clear()
+            self._weight.forget()
         if lam not in self._integrands:
             self._integrands[lam] = Integrand(self._weight, lam)
         return self._integrands[lam]
@@ -51,12 +52,9 @@ class Contour:
 def _integrate(integrand: Integrand, L: int) -> Scalar:
     parameters = integrand.parameters
     bits = ctx.prec - L.bit_length()  # raising to the power L loses the rest
-    # |g(e^iθ)/g(1)| = 1 − 4·curvature·sin²(θ/2).
-    curvature = float(parameters.root / (1 + parameters.root) ** 2)
-    width = _choose_width(integrand, curvature * L, bits)
-    rim_bound = integrand.bound_on_rims(width) * parameters.site_power(2 * arb(width).cosh(), L)
-    if not rim_bound.is_finite():
-        raise UndecidedError
+    spread = parameters.curvature * L
+    width = _choose_width(integrand, spread, bits)
+    majorant = Majorant(integrand, L, width)
 
     counts = {family: ladder.count_outside(-width) for family, ladder in integrand.ladders.items()}
     families = [family for family, count in counts.items() if count]
@@ -64,15 +62,16 @@ def _integrate(integrand: Integrand, L: int) -> Scalar:
     residues = {family: integrand.residues(family, families) for family in families}
 
     size = sum((norm(residues[family].leading_residue(L)) for family in families if outside[family]), arb(0))
-    if not size > rim_bound:
-        size += _peak_size(integrand, L, curvature, width)
+    if not size > majorant.crude_on_rims:
+        size += _peak_size(integrand, L, spread, width)
     if size.is_zero() or not size.is_finite():
-        size = arb(1) if rim_bound.is_zero() else rim_bound
+        size = arb(1) if majorant.crude_on_rims.is_zero() else majorant.crude_on_rims
     tolerance = size.abs_upper() * arb(2) ** -bits
 
+    rim_bound = majorant.on_rims(tolerance)
     rule = _shared_rule(ball.TrapezoidRule.within(tolerance, bound=rim_bound, width=width))
-    total, error = _sum_nodes(integrand, rule, L, curvature, tolerance)
-    error += rule.error(rim_bound).abs_upper() / 2
+    needed, left_out = majorant.nodes_needed(rule, tolerance)
+    total, error = _sum_nodes(integrand, rule, L, needed), (left_out + rule.error(rim_bound).abs_upper()) / 2
     for family in families:
         value, dropped = residues[family].total(L, rule, outside[family], counts[family], tolerance)
         total, error = total + value, error + dropped
@@ -101,9 +100,9 @@ def _choose_width(integrand: Integrand, spread: float, bits: int) -> float:
     return width
 
 
-def _peak_size(integrand: Integrand, L: int, curvature: float, width: float) -> arb:
+def _peak_size(integrand: Integrand, L: int, spread: float, width: float) -> arb:
     """Estimate the integral over the unit circle from one point on the shoulder of the peak."""
-    probe = ball.TrapezoidRule(4 * 2 ** math.floor(math.log2(1 + math.sqrt(curvature * L))), width)
+    probe = ball.TrapezoidRule(4 * 2 ** math.floor(math.log2(1 + math.sqrt(spread))), width)
     x, value = integrand.at_node(probe, 0)
     size: arb = abs(integrand.constant * value * integrand.parameters.site_power(x, L)) / probe.count
     return size
@@ -115,26 +114,10 @@ def _shared_rule(rule: ball.TrapezoidRule) -> ball.TrapezoidRule:
     return ball.TrapezoidRule(-(-rule.count // grain) * grain, rule.width)
 
 
-def _sum_nodes(
-    integrand: Integrand, rule: ball.TrapezoidRule, L: int, curvature: float, tolerance: arb
-) -> tuple[Scalar, arb]:
-    """Return half the mean over the nodes under the peak, and a bound on the share of the others."""
-    parameters, half = integrand.parameters, rule.count // 2
-    bound = integrand.bound_on_nodes(rule)
-    if not bound.is_finite():
-        raise UndecidedError
-    excess = float((1 + bound.abs_upper() * parameters.site_power(arb(2), L) / tolerance).log())
-    if excess < 1:
-        needed = 0
-    elif curvature * L > 0:
-        angle = 2 * math.asin(math.sqrt(min(1, -math.expm1(-excess / L) / (4 * curvature))))
-        needed = min(half, math.ceil(half * angle / math.pi))
-    else:
-        needed = half
+def _sum_nodes(integrand: Integrand, rule: ball.TrapezoidRule, L: int, needed: int) -> Scalar:
+    """Return the share of the first nodes and their conjugates in half the mean over all nodes."""
     total = arb(0)
     for j in tracked(range(needed), "nodes"):
         x, value = integrand.at_node(rule, j)
-        total += value * parameters.site_power(x, L)
-    # g falls along the upper half of the circle, so the first node left out bounds the rest.
-    rest = bound * parameters.site_power(2 * rule.node(needed).real, L) / 2 if needed < half else arb(0)
-    return integrand.constant * total / rule.count, rest.abs_upper()
+        total += value * integrand.parameters.site_power(x, L)
+    return integrand.constant * total / rule.count
