@@ -4,6 +4,7 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
+from qfuncs._calling import is_array
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._parsing import abbreviate
 from qfuncs._precision import MAX_EXTRA_BITS, at_precision, prove, target_bits
@@ -29,7 +30,7 @@ def contour_integral(
     cancellation has taken ``max_extra_bits`` beyond the digits and ``atol``.
 
     >>> from qfuncs import contour_integral
-    >>> print(contour_integral(lambda z: z.exp() * z**-4, (1, 4)))
+    >>> print(contour_integral(lambda z: z.exp() / z**4, (1, 4)))
     (0.166666666666667 + 0.0j)
     >>> print(contour_integral(lambda z: z.exp(), (1, 4), atol="1e-50"))
     (0.0 + 0.0j)
@@ -60,7 +61,7 @@ def contour_integral(
 
 
 def _read_annulus(annulus: Any) -> list[fmpq]:
-    if isinstance(annulus, str) or not hasattr(annulus, "__len__") or len(annulus) != 2:
+    if not is_array(annulus) or len(annulus) != 2:
         raise DomainError(f"annulus must be a pair of radii (r1, r2), not {abbreviate(annulus)}")
     return [_read_non_negative(radius, f"annulus[{i}]") for i, radius in enumerate(annulus)]
 

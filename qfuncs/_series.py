@@ -1,6 +1,5 @@
 """The basic hypergeometric series."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +7,6 @@ from qfuncs._calling import check_maxterms, evaluate, evaluate_exactly
 from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar
 from qfuncs._parsing import abbreviate
-from qfuncs._reading import read_integer
 from qfuncs.ball import _hypergeometric
 
 _MAX_PARAMETERS = 1000
@@ -36,8 +34,8 @@ def qhyper(
     ``mpq``. Otherwise |q| must not be 1 and the series must converge near z = 0, which for |q| < 1 means
     r ≤ s + 1. For r = s + 1 it is continued to every z except its poles at z = q^−k.
 
-    ``a_s`` and ``b_s`` are mpmath's names for the two lists. ``maxterms`` can raise the limit on the number
-    of terms. Any parameter, q and z may be an array.
+    ``a_s`` and ``b_s`` are mpmath's names for the two lists. Its ``maxterms`` is accepted and has no
+    effect. Any parameter, q and z may be an array.
 
     The q-Gauss sum, and a terminating series:
 
@@ -54,7 +52,6 @@ def qhyper(
     arguments = {**uppers, **lowers, "q": q, "z": z}
     r = len(uppers)
     check_maxterms(maxterms)
-    terms = None if maxterms in (None, math.inf) else read_integer(maxterms, "maxterms", 1, 10**100)
     if exact:
         if regularized and lowers:
             raise DomainError("exact=True does not go with regularized=True, whose factor is not rational")
@@ -63,7 +60,7 @@ def qhyper(
         )
 
     def kernel(*x: Scalar) -> Scalar:
-        return _hypergeometric.qhyper(x[:r], x[r:-2], *x[-2:], regularized=regularized, maxterms=terms)
+        return _hypergeometric.qhyper(x[:r], x[r:-2], *x[-2:], regularized=regularized)
 
     return evaluate(kernel, arguments, dps)
 
@@ -74,7 +71,8 @@ def _named(parameters: Any, name: str, aliased: Any, alias: str) -> dict[str, An
         if parameters is not None:
             raise DomainError(f"{alias} is another name for {name}; pass only one of them")
         parameters, name = aliased, alias
-    if isinstance(parameters, (str, bytes, dict)) or not isinstance(parameters, Iterable):
+    listed = isinstance(parameters, Iterable) and getattr(parameters, "ndim", 1) > 0
+    if not listed or isinstance(parameters, (str, bytes, dict)):
         raise DomainError(f"{name} must be a list of parameters, not {abbreviate(parameters)}")
     named = {f"{name}[{i}]": value for i, value in zip(range(_MAX_PARAMETERS + 1), parameters, strict=False)}
     if len(named) > _MAX_PARAMETERS:

@@ -4,12 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from qfuncs._errors import PoleError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
 from qfuncs._reading import read_integer
-from qfuncs.ball._arithmetic import Progression, check_work, constant, integer_power, is_complex, unknown
+from qfuncs.ball._arithmetic import (
+    Progression,
+    check_work,
+    constant,
+    estimate_log,
+    integer_power,
+    is_complex,
+    unknown,
+    with_extra_bits,
+)
 from qfuncs.ball._binomials import qbinomial, rational_qbinomial
 from qfuncs.ball._hyper_splitting import settle_cancellation, sum_run
 from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
@@ -27,6 +36,12 @@ from qfuncs.ball._surd import Surd
 MAX_DEGREE = 10**6
 # For the limit on work: a term of the polynomial takes about this many real products.
 _PRODUCTS_PER_TERM = 60
+# A trial sum this many times shorter, and of a length in this range, foretells the cancellation.
+_TRIAL_SHRINKAGE = 64
+_TRIAL_DEGREES = (64, 1024)
+# The trial can see a loss of this many bits a term, and puts this many bits in all down to rounding.
+_TRIAL_BITS_PER_TERM = 4
+_ROUNDING_BITS = 48
 
 
 def read_degree(n: Scalar) -> int:
@@ -36,15 +51,14 @@ def read_degree(n: Scalar) -> int:
 def askey_wilson(n: int, x: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar, q: Scalar) -> Scalar:
     """Enclose p_n(x; a, b, c, d | q), as ``qfuncs.askey_wilson`` defines it."""
     n, numbers = read_degree(n), _operands(x=x, a=a, b=b, c=c, d=d, q=q)
-    check_work(_PRODUCTS_PER_TERM * n, "lower n")
     x, *parameters, q = numbers
+    check_work(n * (max(n, _PRODUCTS_PER_TERM) if root_order(q) else _PRODUCTS_PER_TERM), "lower n")
     if n % 2 and equals(x, 0) and _is_symmetric(parameters):
         return constant(0, *numbers)
-    base = to_ball(q)
-    if is_exact(q) and not root_order(q) and (base**4).contains(1):  # more precision will separate them
-        return unknown(*numbers)
-    value = _polynomial(n, *_roots(to_ball(x)), [*map(to_ball, parameters)], base)
-    value = settle_cancellation(value, lambda: _exact_polynomial(n, *numbers), _exact_bits(n, numbers))
+    _check_cancellation(n, numbers)
+    value = settle_cancellation(
+        _ball_polynomial(n, *numbers), n, lambda: _exact_polynomial(n, *numbers), _exact_bits(n, numbers)
+    )
     return _typed(value, numbers)
 
 
@@ -65,8 +79,43 @@ def rational_askey_wilson(n: Scalar, *numbers: Scalar) -> Scalar:
     return _exact_polynomial(n, *numbers)
 
 
-def _polynomial(n: int, z: Scalar, w: Scalar, parameters: Sequence[Scalar], q: Scalar) -> Scalar:
-    """Return p_n at x = (z + w)/2, where zw = 1, as the sum over k of
+def _check_cancellation(n: int, numbers: Sequence[Scalar]) -> None:
+    """Refuse at once a sum that would pass the limit on work only after the precision had climbed.
+
+    While |q^k| stays near 1, each term loses about as many bits as the one before.
+    """
+    shortest, longest = _TRIAL_DEGREES
+    if n < shortest * _TRIAL_SHRINKAGE or not all(map(is_exact, numbers)):
+        return
+    steady = n / max(1, 2 * n * abs(estimate_log(to_ball(numbers[-1]).abs_upper())))
+    degree = min(int(steady) // _TRIAL_SHRINKAGE, longest)
+    if degree < shortest:
+        return
+
+    def lost_bits() -> int:
+        # One of two neighbours may be small by accident.
+        values = [_ball_polynomial(m, *numbers) for m in (degree, degree + 1)]
+        held = [max(value.rel_accuracy_bits(), 0) for value in values if value.is_finite()]
+        return max(ctx.prec - max(held, default=ctx.prec) - _ROUNDING_BITS, 0)
+
+    foreseen = int(with_extra_bits(_TRIAL_BITS_PER_TERM * degree, lost_bits) * steady / degree)
+    advice = "the sum loses that many bits by cancellation, so lower n"
+    with_extra_bits(max(foreseen - ctx.prec, 0), lambda: check_work(_PRODUCTS_PER_TERM * n, advice))
+
+
+def _ball_polynomial(n: int, x: Scalar, *rest: Scalar) -> Scalar:
+    *parameters, q = rest
+    base = to_ball(q)
+    factorial = Progression(base).product(base, n)
+    if is_exact(q) and not root_order(q) and factorial.contains(0):  # more precision will part it from 0
+        return unknown(x, *rest)
+    return _polynomial(n, *_roots(to_ball(x)), [*map(to_ball, parameters)], base, factorial)
+
+
+def _polynomial(
+    n: int, z: Scalar, w: Scalar, parameters: Sequence[Scalar], q: Scalar, factorial: Scalar
+) -> Scalar:
+    """Return p_n at x = (z + w)/2, where zw = 1, given ``factorial`` = (q; q)_n, as the sum over k of
 
     [n k] · (az, bz; q)_k (ab q^k; q)_(n−k) w^k · (cw, dw; q)_(n−k) (cd q^(n−k); q)_k z^(n−k).
 
@@ -91,7 +140,6 @@ def _polynomial(n: int, z: Scalar, w: Scalar, parameters: Sequence[Scalar], q: S
 
     if not n:
         return q**0
-    factorial = Progression(q).product(q, n)
     if factorial != 0:  # for a ball: if it does not hold 0
         total, last, _ = sum_run(ratios, 0, n)
         return (total + last) * (1 / factorial)
@@ -106,8 +154,9 @@ def _polynomial(n: int, z: Scalar, w: Scalar, parameters: Sequence[Scalar], q: S
 
 
 def _exact_polynomial(n: int, x: Scalar, *rest: Scalar) -> Scalar:
-    square = x * x - 1
-    value = _polynomial(n, Surd(x, 1, square), Surd(x, -1, square), rest[:4], rest[4])
+    *parameters, q = rest
+    z, w = (Surd(x, sign, x * x - 1) for sign in (1, -1))
+    value = _polynomial(n, z, w, parameters, q, Progression(q).product(q, n))
     return value.rational if isinstance(value, Surd) else value
 
 
@@ -146,6 +195,9 @@ def askey_wilson_weight(x: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar, q
             factor = -m * qpochhammer(point, q, k) * product(q)
         # Dividing one by one keeps wide balls finite: their product holds 0 long before a factor does.
         value = value * factor if power > 0 else value / factor
+    # A factor that is a ball may vanish as well, and change the order.
+    if not value.is_finite() or (order < 0 and value.contains(0)):
+        return unknown(*numbers)
     if order < 0:
         raise PoleError("the weight has a pole here: x = (z + 1/z)/2 with z = u q^k for a parameter u")
     return _typed(arb(0) if order else value, numbers)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx
@@ -13,11 +13,15 @@ from flint import acb, arb, ctx
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._exact import Scalar, is_exact, to_ball
 from qfuncs._precision import at_precision
+from qfuncs.ball._arithmetic import check_work
+from qfuncs.ball._divisor import Divisor
 from qfuncs.ball._powers_of_q import operand
 from qfuncs.ball._trapezoid import TrapezoidRule
 
 MAX_NODES = 10**6
 MAX_COVERING_BALLS = 200_000
+# A cover that needs more than this is started again with the slower balls that divide factor by factor.
+_PLAIN_COVERING_BALLS = 2000
 # A cell is not cut below this size in log z, so a singularity this close counts as on the annulus.
 _SMALLEST_CELL = 2.0**-30
 # Enough to resolve the smallest cell with as many bits to spare.
@@ -27,6 +31,8 @@ _FIRST_SECTORS = 16
 # Sharpening the bound on the rims may take one evaluation for this many nodes, up to a fixed number.
 _NODES_PER_RIM_BALL = 4
 _MAX_RIM_BALLS = 4096
+# For the limit on work: a node and the simplest integrand take about this many real products.
+_PRODUCTS_PER_NODE = 10
 
 Integrand: TypeAlias = Callable[[acb], Scalar]
 
@@ -74,6 +80,7 @@ class Contour:
     inner: Scalar
     outer: Scalar
     width: float
+    by_factors: bool = False  # whether the wide balls that f gets are of the class Divisor
 
     @classmethod
     def checked(cls, f: Integrand, inner: Scalar, outer: Scalar) -> Contour:
@@ -84,14 +91,24 @@ class Contour:
         contour = cls(f, inner, outer, math.nextafter(float(half), -math.inf))
         if contour.width * MAX_NODES < ctx.prec * math.log(2):
             raise _too_many_nodes()
-        at_precision(_BOUNDING_BITS, contour._cover)
-        return contour
+        is_covered = at_precision(_BOUNDING_BITS, lambda: contour._cover(_PLAIN_COVERING_BALLS))
+        factored = replace(contour, by_factors=True)
+        if is_covered:
+            at_precision(_BOUNDING_BITS, lambda: factored._cover(1))  # raises if f hands z to mpmath
+            return contour
+        if at_precision(_BOUNDING_BITS, lambda: factored._cover(MAX_COVERING_BALLS)):
+            return factored
+        raise PrecisionError(
+            f"could not show f finite on the annulus within the limit of {MAX_COVERING_BALLS:,} balls; "
+            "choose a thinner annulus, or divide by one factor at a time"
+        )
 
     def integral(self) -> acb:
         """Enclose the integral at the current precision."""
         radius = (to_ball(self.inner) * self.outer).sqrt()
         bits = ctx.prec
         rule, bound = at_precision(_BOUNDING_BITS, lambda: self._choose_rule(bits))
+        check_work(_PRODUCTS_PER_NODE * rule.count, "ask for fewer digits, or choose a wider annulus")
         total = sum((self._weighted(radius * rule.node(j)) for j in range(rule.count)), acb(0))
         error = rule.error(bound)
         return total / rule.count + acb(error, error)
@@ -106,17 +123,19 @@ class Contour:
             raise DomainError(
                 f"f must return an acb ball, not {type(value).__name__}; build it from flint and qfuncs.ball"
             )
-        return z * acb(to_ball(value))
+        return acb(z) * acb(to_ball(value))
 
     def _enclose(self, cell: _Cell) -> acb:
         inner = to_ball(self.inner)
         modulus = inner * (self.outer / inner) ** arb(cell.level, cell.depth)
         sine, cosine = arb(2 * cell.turn, 2 * cell.spread).sin_cos_pi()
-        return acb(modulus * cosine, modulus * sine)
+        z = acb(modulus * cosine, modulus * sine)
+        return Divisor(z) if self.by_factors else z
 
-    def _cover(self) -> None:
+    def _cover(self, budget: int) -> bool:
+        """Tell whether ``budget`` balls show f finite on the annulus. Raise at a singularity."""
         cells = _sectors(0.5, 0.5)
-        for _ in range(MAX_COVERING_BALLS):
+        for _ in range(budget):
             cell = cells.pop()
             z = self._enclose(cell)
             if not self._weighted(z).is_finite():
@@ -128,35 +147,49 @@ class Contour:
                     )
                 cells += cell.halves(radially=across > along)
             if not cells:
-                return
-        raise PrecisionError(
-            f"could not show f finite on the annulus within the limit of {MAX_COVERING_BALLS:,} balls; "
-            "choose a thinner annulus, or divide by one factor at a time, as in g * z**-n for g / z**n"
-        )
+                return True
+        return False
 
     def _choose_rule(self, bits: int) -> tuple[TrapezoidRule, arb]:
-        """Return a rule for ``bits`` of accuracy, and a bound on |z·f(z)| over both rims."""
+        """Return a rule for ``bits`` of accuracy, and a bound on |z·f(z)| over the rims of its annulus.
+
+        Where f is huge on the rims, a thinner annulus about the same circle needs fewer nodes.
+        """
+        best, share = None, 1.0
+        while True:
+            found = self._rule_within(bits, share)
+            if best and (not found or found[0].count >= best[0].count):
+                return best
+            best, share = found, share / 2
+            fewest = bits * math.log(2) / (share * self.width)  # what the next annulus needs at best
+            if best and best[0].count <= 2 * fewest:
+                return best
+            if not best and share * self.width < 1:
+                raise _too_many_nodes()
+
+    def _rule_within(self, bits: int, share: float) -> tuple[TrapezoidRule, arb] | None:
+        """Do as ``_choose_rule`` for this share, a power of 2, of the width. None means too many nodes."""
+        width = share * self.width
 
         def ranked(cell: _Cell) -> tuple[arb, _Cell]:
             value = self._weighted(self._enclose(cell))
             return (-value.abs_upper() if value.is_finite() else arb.neg_inf()), cell
 
         typical = -min(ranked(cell._replace(spread=0.0))[0] for cell in _sectors(0.5, 0.0))
-        arcs = sorted(map(ranked, _sectors(0.0, 0.0) + _sectors(1.0, 0.0)))  # a heap, the largest bound first
+        rims = _sectors((1 - share) / 2, 0.0) + _sectors((1 + share) / 2, 0.0)
+        arcs = sorted(map(ranked, rims))  # a heap, the largest bound first
         while True:
             bound = -arcs[0][0]
             if bound.is_zero():
-                return TrapezoidRule(1, self.width), bound
+                return TrapezoidRule(1, width), bound
             tolerance = (typical if 0 < typical < bound else bound) * arb((1, -bits))
-            affordable = (bound / tolerance).log() < MAX_NODES * self.width
-            rule = TrapezoidRule.within(tolerance, bound=bound, width=self.width) if affordable else None
+            affordable = (bound / tolerance).log() < MAX_NODES * width
+            rule = TrapezoidRule.within(tolerance, bound=bound, width=width) if affordable else None
             budget = min(rule.count // _NODES_PER_RIM_BALL, _MAX_RIM_BALLS) if rule else _MAX_RIM_BALLS
             if not bound.is_finite():
                 budget = MAX_COVERING_BALLS
             if len(arcs) >= budget or arcs[0][1].spread < _SMALLEST_CELL:
-                if rule is None:
-                    raise _too_many_nodes()
-                return rule, bound
+                return (rule, bound) if rule else None
             for half in heapq.heappop(arcs)[1].halves(radially=False):
                 heapq.heappush(arcs, ranked(half))
 

@@ -8,16 +8,23 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
-from itertools import islice, zip_longest
+from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from flint import arb, ctx
 
 from qfuncs._errors import PoleError
 from qfuncs._exact import Scalar
-from qfuncs.ball._arithmetic import constant, error_ball
-from qfuncs.ball._hyper_series import Series, bits_per_step, log2_modulus, too_many_terms
+from qfuncs.ball._arithmetic import constant, powers, widen
+from qfuncs.ball._hyper_series import (
+    Series,
+    bits_per_step,
+    expand_product,
+    log2_modulus,
+    term_limit,
+    too_many_terms,
+)
 from qfuncs.ball._hyper_splitting import settle_cancellation
 from qfuncs.ball._powers_of_q import vanishing_index
 
@@ -58,7 +65,7 @@ def continued_tail(series: Series, plan: Plan, removable: int | None) -> Scalar:
     x = q**plan.start
     one = arb(1)
     numerator = denominator = constant(0, *series.numbers)
-    for j, (term, power) in enumerate(islice(_expansion(series, x), plan.length)):
+    for j, (term, power) in enumerate(_expansion(series, x, plan.length)):
         if j != removable:
             denominator += term
             numerator += term / (one - z * power)
@@ -67,34 +74,34 @@ def continued_tail(series: Series, plan: Plan, removable: int | None) -> Scalar:
     spread = _summed_moduli(series) * plan.radius
     shrink = x.abs_upper() / plan.radius
     gap = one - z.abs_upper() * modulus**plan.length
-    if not (spread < 1 and shrink < 1 and gap > 0):
+    if not (modulus < 1 and spread < 1 and shrink < 1 and gap > 0):
         return arb.nan()
     largest = (spread / ((one - spread) * (one - modulus))).exp()
     error = largest * shrink**plan.length / (one - shrink)
-    return (numerator + error_ball(error / gap, numerator)) / (denominator + error_ball(error, denominator))
+    return widen(numerator, error / gap) / widen(denominator, error)
 
 
-def removable_index(series: Series, limit: int) -> int | None:
+def removable_index(series: Series) -> int | None:
     """Return j if z = q^−j and g_j is proved to be zero. Raise if it is proved not to be."""
     j = vanishing_index(series.z, series.q)
     if j is None:
         return None
-    if j > limit:
-        raise too_many_terms(limit)
+    if j > term_limit():
+        raise too_many_terms()
 
     def coefficient(numbers: Series) -> Scalar:
-        return next(islice(_expansion(numbers, numbers.q**0), j, None))[0]
+        return deque(_expansion(numbers, numbers.q**0, j + 1), maxlen=1)[0][0]
 
     residue = settle_cancellation(
-        coefficient(series.enclosed()), lambda: coefficient(series), series.exact_bits(j)
+        coefficient(series.enclosed()), j, lambda: coefficient(series), series.exact_bits(j)
     )
     if not residue.contains(0):
         raise PoleError(f"z is on a pole of the series, {j} powers of q beyond its radius of convergence")
     return j if residue.is_zero() else None
 
 
-def _expansion(series: Series, x: Scalar) -> Iterator[tuple[Scalar, Scalar]]:
-    """Yield g_j x^j and q^j for j = 0, 1, …, from g(x) ∏(1 − ax) = g(qx) (1 − qx) ∏(1 − bx)."""
+def _expansion(series: Series, x: Scalar, count: int) -> Iterator[tuple[Scalar, Scalar]]:
+    """Yield g_j x^j and q^j for j < count, from g(x) ∏(1 − ax) = g(qx) (1 − qx) ∏(1 − bx)."""
     q = series.q
     one = q**0
     sides = list(
@@ -105,29 +112,14 @@ def _expansion(series: Series, x: Scalar) -> Iterator[tuple[Scalar, Scalar]]:
         )
     )
     recent = deque([(one, one)], maxlen=len(sides))  # g_j x^j and g_j (qx)^j, the latest first
-    powers = [one, q]
     yield one, one
-    while True:
-        power = powers[-1]
+    for power in powers(q, count)[1:]:
         term = 0 * one
         for (left, right), (plain, shifted) in zip(sides, recent, strict=False):
             term += right * shifted - left * plain
         term /= one - power
         yield term, power
         recent.appendleft((term, term * power))
-        # Powers of a complex ball stay narrow only if each is a product of few factors.
-        j = len(powers)
-        powers.append(powers[j // 2] * powers[j - j // 2])
-
-
-def expand_product(parameters: Sequence[Scalar]) -> list[Scalar]:
-    """Return the coefficients of the polynomial ∏(1 − a t), lowest first."""
-    coefficients: list[Scalar] = [1]
-    for a in parameters:
-        coefficients.append(-a * coefficients[-1])
-        for i in range(len(coefficients) - 2, 0, -1):
-            coefficients[i] -= a * coefficients[i - 1]
-    return coefficients
 
 
 def _summed_moduli(series: Series) -> arb:

@@ -11,6 +11,7 @@ from qfuncs.ball._hyper_splitting import Run, join, sum_run
 
 # Bounding the tail costs as much as a few terms, so it is not tried more often than this.
 _LEAST_BLOCK = 4
+_ONE = arb(1)
 
 
 def estimated_terms(series: Series) -> float:
@@ -59,33 +60,32 @@ def ratio_bound(series: Series, n: int) -> arb:
     """Return an upper bound, possibly infinite, on |term k + 1 over term k| for all k ≥ n."""
     upper, lower, q, z, power = series
     x = (q.abs_upper() ** n).abs_upper()
-    bound: arb = z.abs_upper() * x**power
-    if isinstance(q, arb) and q > 0:
+    scale = z.abs_upper() * x**power
+    above, below = scale, _ONE
+    for a in upper:
+        above *= _ONE + a.abs_upper() * x
+    for b in (q, *lower):
+        below *= (_ONE - b.abs_upper() * x).nonnegative_part()
+    bound: arb = above / below
+    if not 2 * bound < 1 and isinstance(q, arb) and q > 0:
         # Near q = 1 a factor close to zero is only bounded well together with another such factor.
         def distance(a: Scalar) -> float:
             return float((1 - a * x).abs_upper())
 
         pairs = zip_longest(sorted(upper, key=distance), sorted([q, *lower], key=distance), fillvalue=arb(0))
-        for a, b in pairs:
-            bound *= _quotient_bound(a, b, x)
-    else:
-        for a in upper:
-            bound *= 1 + a.abs_upper() * x
-        for b in (q, *lower):
-            bound /= (1 - b.abs_upper() * x).nonnegative_part()
+        bound = math.prod((_quotient_bound(a, b, x) for a, b in pairs), start=scale)
     return bound.abs_upper() if bound.is_finite() else arb.pos_inf()
 
 
 def _quotient_bound(a: Scalar, b: Scalar, x: arb) -> arb:
     """Bound |1 − at| / |1 − bt| for 0 ≤ t ≤ x. The result is not finite if the divisor may vanish."""
-    one = arb(1)
-    numerator = (one - a * x).abs_upper()
+    numerator = (_ONE - a * x).abs_upper()
     if isinstance(b, arb):
-        divisor = (one - b * x).lower()
-        return one.max(numerator / divisor) if divisor > 0 else arb.pos_inf()
-    least = one.min((one - b.real * x).lower())
+        divisor = (_ONE - b * x).lower()
+        return _ONE.max(numerator / divisor) if divisor > 0 else arb.pos_inf()
+    least = _ONE.min((_ONE - b.real * x).lower())
     if not b.imag.contains(0):
         least = least.max(b.imag.abs_lower() / b.abs_upper())
     if not least > 0:
         return arb.pos_inf()
-    return (one.max(numerator) / least).min(one + (a - b).abs_upper() * x / least)
+    return (_ONE.max(numerator) / least).min(_ONE + (a - b).abs_upper() * x / least)

@@ -3,9 +3,10 @@
 import math
 
 from qfuncs._exact import Scalar, height, is_exact, q_exponent
-from qfuncs.ball._hyper_continuation import expand_product
-from qfuncs.ball._hyper_series import Series
+from qfuncs.ball._hyper_series import Series, expand_product
+from qfuncs.ball._pochhammer import QPochhammer
 from qfuncs.ball._powers_of_q import vanishing_index
+from qfuncs.ball._sharing import shared
 
 # The rational function has degree K and numbers of K² times the length of q; it takes K² products of them.
 _MAX_RATIONAL_BITS = 1 << 14
@@ -15,7 +16,8 @@ def cancel_parameters(series: Series) -> tuple[Series, list[Scalar]]:
     """Return a non-terminating series without the parameters that are upper and lower, and those."""
     upper, lower, common = list(series.upper), [], []
     for b in series.lower:
-        if b in upper and is_exact(b):
+        # A ball for q may hold a point at which b ends the series.
+        if b in upper and is_exact(b) and is_exact(series.q):
             upper.remove(b)
             common.append(b)
         else:
@@ -28,6 +30,14 @@ def is_product(series: Series) -> bool:
     if series.lower or len(series.upper) + series.power > 1:
         return False
     return series.power == 1 or vanishing_index(series.z, series.q) is None
+
+
+def as_product(series: Series) -> Scalar:
+    """Enclose a series of which ``is_product`` holds."""
+    product, z = shared(QPochhammer, series.q), series.z
+    if series.power:
+        return product(z)
+    return (product(series.upper[0] * z) if series.upper else 1) / product(z)
 
 
 def vanishes(series: Series) -> bool:

@@ -6,12 +6,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flint import ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from qfuncs._errors import PrecisionError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
-from qfuncs.ball._arithmetic import estimate_log
+from qfuncs._reading import read_number
+from qfuncs.ball._arithmetic import estimate_log, integer_power
+from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
 from qfuncs.ball._powers_of_q import equals, operand, vanishing_index
+from qfuncs.ball._sharing import shared
 
 MAX_TERMS = 10**6
 # Terms times bits of working precision. Either limit is some seconds of work.
@@ -36,10 +39,10 @@ class Series(NamedTuple):
     def standard(cls, upper: Sequence[Scalar], lower: Sequence[Scalar], q: Scalar, z: Scalar) -> Series:
         """Return rφs in the usual convention."""
         return cls(
-            [operand(a, "upper") for a in upper if not equals(a, 0)],
-            [operand(b, "lower") for b in lower if not equals(b, 0)],
-            operand(q, "q"),
-            operand(z, "z"),
+            [_operand(a, "upper") for a in upper if not equals(a, 0)],
+            [_operand(b, "lower") for b in lower if not equals(b, 0)],
+            _operand(q, "q"),
+            _operand(z, "z"),
             1 + len(lower) - len(upper),
         )
 
@@ -66,9 +69,9 @@ class Series(NamedTuple):
     def ratios(self, start: int, stop: int) -> Iterator[tuple[Scalar, Scalar]]:
         """Yield the numerator and denominator of term k + 1 over term k, for k from ``start`` to ``stop``."""
         upper, lower, q, z, power = self
-        one, x = q**0, q**start
+        one, x = q**0, integer_power(q, start)
         if power:
-            z, step = z * (-x) ** power, q**power
+            z, step = z * integer_power(-x, power), integer_power(q, power)
         for _ in range(start, stop):
             numerator, following = z, x * q
             denominator = one - following
@@ -89,6 +92,30 @@ class Series(NamedTuple):
         return terms * (sum(map(height, self.numbers)) + terms * factors * height(self.q) / 2)
 
 
+def _operand(x: Scalar, name: str) -> Scalar:
+    """Read a ball of radius 0 as the number that it is, since it may end the series before a pole."""
+    if type(x) is fmpq:
+        return x
+    return read_number(x, name) if isinstance(x, (arb, acb)) and x.is_finite() else operand(x, name)
+
+
+def regularizer(series: Series, count: int) -> Scalar:
+    """Return ∏(b; q)∞ over the product of the first ``count`` denominators."""
+    q = series.q
+    shift, product = integer_power(to_ball(q), count), shared(QPochhammer, q)
+    return math.prod(product(b * shift) for b in series.lower) / qpochhammer(q, q, count)
+
+
+def expand_product(parameters: Sequence[Scalar]) -> list[Scalar]:
+    """Return the coefficients of the polynomial ∏(1 − a t), lowest first."""
+    coefficients: list[Scalar] = [1]
+    for a in parameters:
+        coefficients.append(-a * coefficients[-1])
+        for i in range(len(coefficients) - 2, 0, -1):
+            coefficients[i] -= a * coefficients[i - 1]
+    return coefficients
+
+
 def first_vanishing_index(parameters: Sequence[Scalar], q: Scalar) -> int | None:
     """Return the least ``vanishing_index`` among the parameters."""
     if type(q) is fmpq and abs(q) < 1:  # the usual case needs no search
@@ -96,15 +123,15 @@ def first_vanishing_index(parameters: Sequence[Scalar], q: Scalar) -> int | None
     return min((k for a in parameters if (k := vanishing_index(a, q)) is not None), default=None)
 
 
-def term_limit(maxterms: int | None) -> int:
+def term_limit() -> int:
     """Return the most terms that one sum may take at the current precision."""
-    return max(min(MAX_TERMS, MAX_TERM_BITS // ctx.prec), maxterms or 0)
+    return min(MAX_TERMS, MAX_TERM_BITS // int(ctx.prec))
 
 
-def too_many_terms(limit: int) -> PrecisionError:
+def too_many_terms() -> PrecisionError:
     return PrecisionError(
-        f"the series needs more than the limit of {limit:,} terms at {ctx.prec:,} bits of working precision; "
-        "pass a larger maxterms, or move |q| away from 1"
+        f"the series needs more than the limit of {term_limit():,} terms at {ctx.prec:,} bits of working "
+        "precision; move |q| away from 1, use smaller arguments, or ask for fewer digits"
     )
 
 

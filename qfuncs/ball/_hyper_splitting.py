@@ -6,10 +6,12 @@ from typing import TypeAlias
 from flint import ctx
 
 from qfuncs._exact import Scalar, to_ball
+from qfuncs.ball._powers_of_q import fits_exactly
 
 # A product of complex balls can lose half a bit, so long chains of products are cut into a tree.
 _LEAF_TERMS = 16
-# An exact sum of this many times the working precision costs about as much as the same sum in balls.
+# An exact sum is worth trying at this many times the working precision, or once a term if that is more:
+# it then costs about as much as the same sum in balls.
 _EXACT_BITS_PER_BIT = 64
 
 Ratios: TypeAlias = Callable[[int, int], Iterable[tuple[Scalar, Scalar]]]
@@ -35,11 +37,14 @@ def join(first: Run, second: Run) -> Run:
     return first[0] * second[2] + first[1] * second[0], first[1] * second[1], first[2] * second[2]
 
 
-def settle_cancellation(enclosure: Scalar, exact_value: Callable[[], Scalar], exact_bits: float) -> Scalar:
+def settle_cancellation(
+    enclosure: Scalar, terms: int, exact_value: Callable[[], Scalar], exact_bits: float
+) -> Scalar:
     """Return ``enclosure``, or the exact value as a ball if the enclosure holds 0 and that value is cheap.
 
     So a finite sum that cancels exactly comes out as 0 once the precision has risen far enough.
     """
-    if exact_bits <= _EXACT_BITS_PER_BIT * ctx.prec and enclosure.contains(0):
+    cheap = exact_bits <= max(_EXACT_BITS_PER_BIT, terms) * ctx.prec
+    if cheap and enclosure.contains(0) and fits_exactly(int(exact_bits)):
         return to_ball(exact_value())
     return enclosure

@@ -12,9 +12,8 @@ from flint import acb_mat, arb, arb_mat, ctx
 
 from qfuncs._exact import Scalar
 from qfuncs.ball._arithmetic import Progression, is_complex
-from qfuncs.ball._hyper_continuation import expand_product
 from qfuncs.ball._hyper_direct import ratio_bound
-from qfuncs.ball._hyper_series import Series, bits_per_step, log2_modulus
+from qfuncs.ball._hyper_series import Series, bits_per_step, expand_product, log2_modulus
 
 # The share of the working precision that the sums at the small z may lose by cancellation.
 _SHARE_FOR_START = 1 / 8
@@ -30,13 +29,16 @@ def count_steps(series: Series) -> int:
     return math.ceil((log2_modulus(series.z) - radius) / bits_per_step(series.q))
 
 
-def step_out(series: Series, steps: int, near_zero: Callable[[Scalar], Scalar]) -> Scalar:
-    """Enclose a series of balls, given ``near_zero``, which encloses it at z q^k for k ≥ ``steps``."""
+def step_out(series: Series, steps: int, near_zero: Callable[[Scalar], Scalar | None]) -> Scalar | None:
+    """Enclose a series of balls, given ``near_zero``, which encloses it at a small z. None is passed on."""
     upper, lower, q, z, power = series
     left = expand_product([1, *(b / q for b in lower)])
     right = [0] * power + [(-1) ** power * coefficient for coefficient in expand_product(upper)]
     (_, leading), *sides = zip_longest(left, right, fillvalue=0)
     order = len(sides)
+    starts = [near_zero(z * q ** (steps + i)) for i in range(order)]
+    if any(start is None for start in starts):
+        return None
     matrix: Scalar = acb_mat if is_complex(*series.numbers) else arb_mat
     shift = [int(column == row) for row in range(order - 1) for column in range(order)]
 
@@ -46,4 +48,4 @@ def step_out(series: Series, steps: int, near_zero: Callable[[Scalar], Scalar]) 
 
     # Multiplied one by one, the matrices would widen the balls by some bits at each step.
     transfer = Progression(q).fold(z, steps, companion)
-    return sum(transfer[0, i] * near_zero(z * q ** (steps + i)) for i in range(order))
+    return sum(transfer[0, i] * start for i, start in enumerate(starts))

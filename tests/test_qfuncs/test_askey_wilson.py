@@ -103,6 +103,22 @@ def test_weight_at_zeros_poles_and_both():
         assert_close(at, near, 29)
 
 
+def test_weight_claims_no_zero_where_a_ball_may_hold_a_pole():
+    for a in (arb(4), arb(4, 1e-10)):  # at a = 4 the weight is 4/9
+        assert (9 * ball.askey_wilson_weight(1, a, 0, 0, 0, fmpq(1, 2))).contains(4)
+    assert ball.askey_wilson_weight(1, arb(3, 1e-10), 0, 0, 0, fmpq(1, 2)).is_zero()
+
+
+def test_q_just_clear_of_a_root_of_unity():
+    assert_close(continuous_qhermite(600, 3, 1 - F(1, 10**22)), 6**600, 14)
+
+
+@pytest.mark.parametrize("q", ["0.6+0.8j", "0.999999999"])
+def test_hopeless_cancellation_is_foreseen(q):
+    with pytest.raises(DomainError, match="by cancellation, so lower n"):
+        askey_wilson(10**5, "0.3", 2, 3, "0.5", 0, q)
+
+
 def test_norm_at_degenerate_parameters():
     assert_close(askey_wilson_norm(0, "1/2", "1/3", 0, 0, 0), F(6, 5), 15)
     assert askey_wilson_norm(1, 3, 5, "1/7", "7/15", "1/2") == 0  # abcd = 1

@@ -4,9 +4,12 @@ from fractions import Fraction as F
 import mpmath
 import pytest
 from flint import acb, arb, ctx, fmpq
+from hypothesis import given
+from hypothesis import strategies as st
 from support import assert_close
 
 from qfuncs import DomainError, PrecisionError, askey_wilson_norm, ball, contour_integral
+from qfuncs.ball._divisor import Divisor
 
 Q = fmpq(1, 3)
 PARAMETERS = (fmpq(1, 4), fmpq(-1, 5), fmpq(1, 6), fmpq(1, 7))
@@ -50,6 +53,10 @@ def test_orthogonality_to_100_digits(m, n):
         (lambda z: acb(2, 3) / z, (1, 2), 2 + 3j),
         (lambda z: 1 / z + z**4095 + z**-4097, ("0.99", "1.01"), 1),  # aliases every power-of-two rule
         (lambda z: 0, (1, 2), 0),
+        (lambda z: z.exp() / z**1001, (500, 2000), F(1, math.factorial(1000))),
+        (lambda z: 1 / ((1 - z) ** 40 * z**61), ("0.3", "0.8"), math.comb(99, 60)),
+        (lambda z: z**199 / (z**200 - z**3 + fmpq(1, 9)), ("1.1", 2), 1),
+        (lambda z: z.exp() / z, ("1e-9", "1e9"), 1),
     ],
 )
 def test_known_residues(f, annulus, expected):
@@ -72,11 +79,22 @@ def test_ball_holds_the_value_and_is_tight():
         lambda z: z.sqrt(analytic=True),
         lambda z: 1 / ball.qpochhammer(z * fmpq(2, 3), fmpq(1, 2)),
         lambda z: arb.nan(),
+        lambda z: 1 / (z**60 * (z - acb(-1, -1.5))),
+        lambda z: 1 / (z**60 - 2**30),
     ],
 )
 def test_raises_where_f_is_not_finite(f):
     with pytest.raises(DomainError, match="not finite on the annulus, near z ="):
         contour_integral(f, (1, 2))
+
+
+@given(st.integers(-9, 9), st.integers(0, 9), st.floats(-1, 1), st.floats(-1, 1))
+def test_divisor_encloses_the_values_at_its_points(m, n, right, up):
+    def f(z):
+        return (2 - z) ** m / (3 * (-z) ** n * (z**12 - 1)) - 1 / (z**n / (z + 5))
+
+    wide = f(Divisor(acb(arb(1, 0.25), arb(2, 0.25))))
+    assert wide.is_finite() and wide.contains(f(acb(1 + right / 4, 2 + up / 4)))
 
 
 def test_zero_needs_a_tolerance():
@@ -112,6 +130,8 @@ def test_a_thin_annulus_is_refused_before_f_is_called():
         ({"annulus": (2, 1)}, "0 < r1 < r2"),
         ({"annulus": (0, 1)}, "0 < r1 < r2"),
         ({"annulus": 1}, "pair of radii"),
+        ({"f": lambda z: z**-3 * mpmath.exp(z)}, "must not pass z to mpmath"),
+        ({"dps": 100_000}, "ask for fewer digits"),
         ({"annulus": "12"}, "pair of radii"),
         ({"annulus": (1, "2j")}, r"annulus\[1\] must be real"),
         ({"annulus": (1, math.inf)}, r"annulus\[1\] must be finite"),

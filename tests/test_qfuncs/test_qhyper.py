@@ -217,6 +217,7 @@ def test_regularized_is_continuous_at_a_lower_pole(upper, z):
 
 def test_regularized_zeros():
     assert qhyper([3, 5], [9], "1/3", 2, regularized=True) == 0
+    assert qhyper([3, 5], [1, 9], "1/3", 2, regularized=True) == 0  # only the first pole is met
     assert qhyper([5], [9], "1/3", 0, regularized=True) == 0
 
 
@@ -241,17 +242,37 @@ def test_arrays_broadcast():
 
 
 def test_the_limit_on_terms():
-    with pytest.raises(PrecisionError, match=r"limit of 1,000,000 terms.*maxterms"):
+    with pytest.raises(PrecisionError, match=r"limit of 1,000,000 terms.*away from 1"):
         qhyper(["0.3", "0.7"], ["0.2"], "0.999999999999", "0.9")
 
 
-def test_maxterms_raises_the_limit_and_never_lowers_it(monkeypatch):
-    arguments = (["0.3"], ["0.2"], "0.99", "-0.5")
-    expected = qhyper(*arguments, maxterms=1)
-    monkeypatch.setattr("qfuncs.ball._hyper_series.MAX_TERMS", 20)
-    with pytest.raises(PrecisionError, match="limit of 20 terms"):
-        qhyper(*arguments)
-    assert qhyper(*arguments, maxterms=10_000) == expected
+def test_maxterms_has_no_effect():
+    assert qhyper(["0.3"], ["0.2"], "0.99", "-0.5", maxterms=1) == qhyper(["0.3"], ["0.2"], "0.99", "-0.5")
+
+
+@pytest.mark.parametrize(("a", "b", "z"), [(F(1, 2), 10**6, -(10**9)), (3, 5, 10**9), (0, 3, -(10**9))])
+def test_large_argument_and_lower_parameter(a, b, z):
+    # A contiguous relation, whose three series are transformed independently.
+    q, c = F(99, 100), 10**9
+    with mpmath.workdps(60):
+        left = qhyper([a, b * q], [c], q, z) - qhyper([a, b], [c], q, z)
+        factor = mpmath.mpmathify(F(b * z * (1 - a)) / (1 - c))
+        assert_close(left, factor * qhyper([a * q, b * q], [c * q], q, z), 50)
+
+
+def test_large_argument_with_a_vanishing_term_at_infinity():
+    q, d, z = F(99, 100), F(10**7, 13), -(10**9)
+    with mpmath.workdps(40):
+        first, second = qhyper(["-1/5", "1/7"], ["3/500"], q, [z, q * z])
+        expected = (13 * first - 10**7 * second) / (13 - 10**7)
+    assert_close(qhyper(["-1/5", "1/7", d * q], ["3/500", d], q, z), expected, 15)
+
+
+def test_long_terminating_sum_that_cancels_past_the_working_precision():
+    q, n = F(1, 2), 1500  # q-Chu–Vandermonde; the terms reach 2^(n²/2)
+    with mpmath.workdps(30):
+        expected = 3**n * qpochhammer("5/3", q, n) / qpochhammer(5, q, n)
+    assert_close(qhyper([q**-n, 3], [5], q, q), expected, 15)
 
 
 @pytest.mark.parametrize(
@@ -267,6 +288,7 @@ def test_maxterms_raises_the_limit_and_never_lowers_it(monkeypatch):
         ({"upper": [4], "exact": True, "regularized": True}, "does not go with"),
         ({"upper": [2**20_000], "exact": True}, "exact=True is limited"),
         ({"upper": 3}, "upper must be a list"),
+        ({"upper": np.array(3)}, "upper must be a list"),
         ({"lower": "12"}, "lower must be a list"),
         ({"lower": [1, math.nan]}, r"lower\[1\] must be finite"),
         ({"upper": range(10**9)}, "at most 1,000 parameters"),

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 
 from qfuncs import PoleError, ball
 from qfuncs.ball._hyper_continuation import Plan, continued_tail, make_plan
-from qfuncs.ball._hyper_direct import ratio_bound
+from qfuncs.ball._hyper_direct import ratio_bound, sum_directly
 from qfuncs.ball._hyper_series import Series
 from qfuncs.ball._hyper_stepping import step_out
+from qfuncs.ball._hyper_transformations import by_jackson, by_watson
 from qfuncs.proving import ComplexRational, to_ball
 
 REALS = st.builds(fmpq, st.integers(-30, 30), st.integers(1, 13))
@@ -54,6 +55,57 @@ def test_continuation_cut_short_still_encloses(arguments, length):
         short = continued_tail(balls, Plan(plan.start, length, plan.radius), None)
         full = continued_tail(balls, plan, None)
     assert short.contains(full) and short.rad() < 1
+
+
+@given(series(), st.integers(1, 12))
+def test_direct_sum_cut_short_still_encloses(arguments, count):
+    with ctx.workprec(300):
+        balls = Series.standard(*arguments[:3], to_ball(arguments[3]) / 100).enclosed()
+        ratio = ratio_bound(balls, count)
+        assume(ratio < 1)
+        _, (total, term, scale), _ = sum_directly(balls, count, must_finish=False)
+        _, (full, _, full_scale), _ = sum_directly(balls, 1000, must_finish=False)
+        assume(not (scale * full_scale).contains(0))
+        assert abs(full / full_scale - total / scale) < abs(term / scale) / (1 - ratio) + 1e-60
+
+
+@pytest.mark.parametrize("regularized", [False, True])
+@pytest.mark.parametrize(
+    ("transform", "upper", "lower"),
+    [
+        (by_watson, [3, fmpq(1, 5)], [7]),
+        (by_watson, [3, ComplexRational(fmpq(1), fmpq(2)), -5], [7, fmpq(1, 9)]),
+        (by_watson, [3, fmpq(1, 5), -5], [7, 0]),
+        (by_watson, [3, fmpq(1, 5), -5], [0, 0]),
+        (by_watson, [3, 5, 0], [7, 0]),
+        (by_jackson, [3, 3], [7]),
+        (by_jackson, [3, 3], [0]),
+        (by_jackson, [0, 3], [7]),
+        (by_jackson, [0, 0], [7]),
+    ],
+)
+def test_transformations_agree_with_summing(transform, upper, lower, regularized):
+    def enclose(inner, regularized):
+        zeros = len(inner.upper) + inner.power - len(inner.lower) - 1
+        padded = [*inner.upper, *[0] * -zeros], [*inner.lower, *[0] * zeros]
+        return ball.qhyper(*padded, inner.q, inner.z, regularized=regularized)
+
+    arguments = (upper, lower, fmpq(1, 2), fmpq(-13, 2))
+    with ctx.workprec(400):
+        summed = ball.qhyper(*arguments, regularized=regularized)
+        transformed = transform(Series.standard(*arguments), regularized, enclose)
+    assert transformed.overlaps(summed)
+    assert min(transformed.rel_accuracy_bits(), summed.rel_accuracy_bits()) > 200
+
+
+def test_equal_parameters_stay_if_a_ball_for_q_may_end_the_series():
+    wide = ball.qhyper([3, 4], [4], arb(0.5, 1e-9), fmpq(1, 7))
+    assert wide.contains(ball.qhyper([3, 4], [4], fmpq(1, 2), fmpq(1, 7)))
+
+
+def test_a_ball_of_radius_zero_ends_the_series_before_a_pole():
+    value = ball.qhyper([arb(4), 3], [5], fmpq(1, 2), 1)
+    assert (3 * value).contains(-2) and value.rad() < 1e-14
 
 
 @given(series(), st.integers(1, 20))
