@@ -61,7 +61,7 @@ def _lambda_factor(rates: Rates, base: Parameters, x: arb_series) -> Scalar:
     _, b, c, d = map(abs, base.values)
     phi = ball.PairedSeries(rim, (-rim * b, -rim * d), q, -b * d, reach=reach)
     majorant = base.pochhammer(-rim * c) * phi.bound * norm(_paired_product(rim, q, 4 - x, power=-1))
-    return _widen_series(total, tail * majorant / base.pochhammer(rates.r0 / rim))
+    return widen(total, tail * majorant / base.pochhammer(rates.r0 / rim))
 
 
 def _paired_product(u: arb, q: arb, x: arb_series, power: int = 1) -> Scalar:
@@ -81,9 +81,5 @@ def _paired_product(u: arb, q: arb, x: arb_series, power: int = 1) -> Scalar:
         previous, current = current, x * current - previous
         u_power, q_power, rest = u_power * u, q_power * q, rest * size
     if not product[0] > 0:  # too wide to divide by: the loop will come back with more bits
-        return _widen_series(product, arb.pos_inf())
-    return (product if power == 1 else 1 / product) * (power * _widen_series(logarithm, rest)).exp()
-
-
-def _widen_series(series: Scalar, error: arb) -> Scalar:
-    return arb_series([widen(series[n], error) for n in range(series.prec)], prec=series.prec)
+        return widen(product, arb.pos_inf())
+    return (product if power == 1 else 1 / product) * (power * widen(logarithm, rest)).exp()

@@ -65,11 +65,14 @@ def asymptotics_seconds(request: Request, terms: int) -> float:
     return ((kept + 4) * steps * (30 + terms * terms) + rates.species * kept * kept) * _ball_operation(bits)
 
 
-def zeros_seconds(request: Request) -> float:
-    """Estimate the work to isolate the zeros: some hundreds of sweeps over all pairs of them."""
-    L = request.longest
-    bits = 2 * request.bits + 6 * L + cancelled_bits(request.rates, L)
-    return seconds(request, "coefficients") + (40 + L / 2) * L * L * _ball_operation(bits)
+def zeros_guard_bits(request: Request) -> int:
+    """Estimate the bits that the zeros lose: those of the coefficients, and a few for each site."""
+    return request.bits + 6 * request.longest + guard_bits(request, "coefficients")
+
+
+def zeros_seconds(L: int, bits: int) -> float:
+    """Estimate the work to isolate the zeros at a working precision: many sweeps over all pairs of them."""
+    return (40 + L / 2) * L * L * _ball_operation(bits)
 
 
 def check_work(request: Request, method: str, repeats: int = 1) -> None:
@@ -171,6 +174,8 @@ def deeper_particles(request: Request) -> int:
     if request.exact or rates.q >= 1:
         return request.longest
     log_size = sum(max(_log(ratio), 0) for ratio in rates.r[:3]) + max(map(_log, middle)) - _log(middle[0])
+    if not (isinstance(middle[0], fmpq) and middle[0] > 0):  # the bound then reaches down to λ = 1
+        log_size += max(0, _log(rates.r0) + _log(middle[0]))
     bits = request.bits + cancelled_bits(rates, request.longest)
     return int(min(request.longest, _gaussian_terms(rates.q, log_size, bits)))
 

@@ -61,7 +61,8 @@ def equilibrium_factor(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], ell
     terms, _ = euler_terms(lift(r[0] / middle[0]), lift(q), kept, None)
     falling = accumulate((1 - integer_power(lift(q), ell - k) for k in range(kept)), mul, initial=1)
     total = dot(map(mul, terms, falling), _finite_factors(q, r[1:], middle[1:], kept, lift))
-    return widen(total, tail) * integer_power(lift(middle[0]), ell)
+    scale = integer_power(lift(middle[0]), ell)
+    return total * scale if tail.is_zero() else widen(total * scale, tail * abs(scale))
 
 
 def expansion(
@@ -98,19 +99,18 @@ def combine(
     if linked_species(rates) < 2 or all(fugacity == 0 for fugacity in middle):
         return two_species(xi)
     positive = isinstance(xi, fmpq) and xi > 0
-    peeled, stretch = (0, 1) if positive or cut_tolerance(q, lift) is None else _cauchy_circle(rates, xi)
+    peeled = None if positive or cut_tolerance(q, lift) is None else _points_outside_circle(rates, xi, top)
+    stretch = 1 if peeled is None else arb(q) ** fmpq(1 - 2 * peeled, 2)
     weights, tail = expansion(q, rates.r, middle, top, lift, stretch)
     columns = _scaled_values(q, xi, weights, positive and not tail.is_zero(), two_species)
     sums = [dot(weights, row) for row in zip(*columns, strict=True)]
     if tail.is_zero():
         return sums
-    if positive:
-        sizes = columns[0]
-    else:
-        rim = (abs(to_ball(xi)) / stretch).upper().fmpq()
-        outside = [two_species(rim), *(two_species(xi * q**j) for j in range(peeled))]
-        sizes = [sum(map(abs, row)) for row in zip(*outside, strict=True)]
+    bounds = [columns[0] if positive else two_species((abs(to_ball(xi)) / stretch).upper().fmpq())]
+    if peeled is not None:
+        bounds += [two_species(xi * q**j) for j in range(peeled)]
         tail /= ball.qpochhammer(arb(q).sqrt(), q) ** 2
+    sizes = [sum(map(abs, row)) for row in zip(*bounds, strict=True)]
     return [widen(value, tail * size) for value, size in zip(sums, sizes, strict=True)]
 
 
@@ -134,18 +134,16 @@ def _scaled_values(
     return columns
 
 
-def _cauchy_circle(rates: Rates, xi: Scalar) -> tuple[int, Scalar]:
-    """Choose the circle |t| = |ξ|/stretch on which 𝒵_L bounds the cut terms when ξ is not positive.
+def _points_outside_circle(rates: Rates, xi: Scalar, top: int) -> int | None:
+    """Choose the circle on which 𝒵_L bounds the cut terms when ξ is not positive.
 
     It runs midway between two of the points ξ q^j, and is so small that λ cannot lead there. Return the
-    number of points outside it, and the stretch.
+    number of points outside it, or None where the bound 𝒵_L(|ξ|) costs less.
     """
-    q = rates.q
-    if not q:
-        return 0, 1  # nothing is cut
-    steps = float((abs(to_ball(xi)) * rates.r0).log() / -arb(q).log())
-    peeled = max(0, math.ceil(steps + 0.5))
-    return peeled, arb(q) ** fmpq(1 - 2 * peeled, 2)
+    if not rates.q:
+        return None
+    steps = float((abs(to_ball(xi)) * rates.r0).log() / -arb(rates.q).log())
+    return math.ceil(steps + 0.5) if 0 < steps < top else None
 
 
 def _deeper_particles_kept(
@@ -155,8 +153,7 @@ def _deeper_particles_kept(
     tolerance = cut_tolerance(q, lift)
     if tolerance is None:
         return (top if q else min(top, 1)), arb(0)
-    pochhammer = ball.QPochhammer(q)
-    inner_bound = math.prod((pochhammer(-ratio) for ratio in r[1:]), start=arb(1))
+    inner_bound = math.prod((ball.qpochhammer(-ratio, q, top) for ratio in r[1:]), start=arb(1))
     largest = arb(0)
     for fugacity in middle[1:]:
         largest = largest.max(abs(to_ball(fugacity)))

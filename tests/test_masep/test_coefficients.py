@@ -2,6 +2,7 @@ import math
 
 import mpmath
 import pytest
+from flint import fmpq
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,9 @@ from strategies import Q_BELOW_ONE, SIGNED, models
 from support import assert_close, reference
 
 from masep import DomainError, Model, enumeration
+from masep._partition import species
+from masep._results import keep_exact
+from qfuncs.proving import at_precision, read_exact, to_ball
 
 ROWS = [row for row in reference("partition") if "coefficients" in row]
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="1/10", delta="1/5")
@@ -77,3 +81,11 @@ def test_equilibrium_factor_at_any_length():
 def test_refusals(call, message):
     with pytest.raises(DomainError, match=message):
         call()
+
+
+def test_the_cut_terms_of_an_equilibrium_factor_may_be_complex():
+    q, r, middle = fmpq(2, 3), [fmpq(1, 10**9)] * 2, [read_exact("3/2j", "fugacity"), fmpq(1), fmpq(-1)]
+    exact = species.equilibrium_factor(q, r, middle, 12, keep_exact)
+    enclosure = at_precision(27, lambda: species.equilibrium_factor(q, r, middle, 12, to_ball))
+    assert at_precision(500, lambda: enclosure.contains(to_ball(exact)))
+    assert enclosure.rel_accuracy_bits() > 20

@@ -11,7 +11,10 @@ from strategies import FUGACITIES, POSITIVE, Q_BELOW_ONE, models
 from support import assert_close, reference
 
 from masep import DomainError, Model, enumeration
+from masep._partition.evaluator import Evaluator
+from masep._partition.request import Fugacities, Request
 from masep._progress import reporting_to
+from qfuncs.proving import at_precision, read_exact, to_ball
 
 MAXIMAL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
 LOW = MAXIMAL.replace(alpha="1/5", gamma="9/10")
@@ -188,3 +191,31 @@ def test_an_interrupt_leaves_nothing_behind(stage):
 def test_refusals(model, arguments, message):
     with pytest.raises(DomainError, match=message):
         model.partition_function(**arguments)
+
+
+@pytest.mark.parametrize(("nines", "ratio", "L"), [(60, 2, 0), (400, 2, 3), (6, "1e-60", 3)])
+def test_many_species_with_a_negative_fugacity_near_the_symmetric_point(nines, ratio, L):
+    model = MAXIMAL.replace(q="0." + "9" * nines, r=[ratio])
+    assert_close(
+        model.partition_function(L, -3, "recursion"), enumeration.partition_function(model, L, -3), 15
+    )
+
+
+@settings(max_examples=150)
+@given(
+    st.data(), models(species=st.integers(2, 4), q=Q_BELOW_ONE), st.sampled_from(["contour", "coefficients"])
+)
+def test_balls_of_few_bits_hold_the_exact_value(data, model, method):
+    # With so few bits the cuts are as large as the rounding errors, so a missing error term shows.
+    rates, L = model._rates, data.draw(st.sampled_from([3, 12, 40]))
+    values = [data.draw(FUGACITIES.filter(bool)) for _ in range(model.N - 1)] + [data.draw(POSITIVE)]
+    fugacities = Fugacities.by_species(rates, [read_exact(value, "fugacity") for value in values])
+    request = Request(rates, (L,), fugacities, exact=False, bits=1000)
+
+    def enclose(method, bits):
+        return at_precision(bits, lambda: flint.acb(Evaluator(request, method, to_ball, {})(fugacities)[0]))
+
+    tight = enclose("coefficients", 1000)
+    for bits in (20, 40):
+        assert enclose(method, bits).overlaps(tight)
+    assert tight.contains(0) or enclose(method, 160).rel_accuracy_bits() > 30

@@ -1,11 +1,14 @@
 import mpmath
 import pytest
+from flint import arb, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import models
 from support import assert_close
 
 from masep import DomainError, Model
+from masep._roots import enclose_roots
+from qfuncs.proving import prove_all
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="1/10", delta="1/5")
 
@@ -33,6 +36,23 @@ def test_a_multiple_zero():
     assert list(MODEL.replace(q=1).zeros(3)) == [-2, -2, -2]
 
 
+def test_zeros_of_very_different_sizes():
+    assert_factorises(MODEL.replace(q="3/2"), 120, 15, "recursion")
+
+
+def test_multiple_roots_of_a_polynomial():
+    polynomial = fmpq_poly([1, 1]) ** 3 * fmpq_poly([5, 1]) * fmpq_poly([4, 0, 1]) ** 2
+    roots = prove_all(lambda: enclose_roots(list(map(arb, polynomial.coeffs())), 53))
+    assert sorted(map(complex, roots), key=lambda z: (z.real, z.imag)) == [-5, -1, -1, -1, -2j, -2j, 2j, 2j]
+
+
 def test_the_limit():
     with pytest.raises(DomainError, match="L must be an integer from 0 to 500"):
         MODEL.zeros(501)
+
+
+@pytest.mark.parametrize(
+    ("q", "L"), [("0.9999", 100), ("0.999999", 60), ("1.000001", 40), ("0." + "9" * 400, 3)], ids=range(4)
+)
+def test_crowded_zeros_near_the_symmetric_point(q, L):
+    assert_factorises(MODEL.replace(q=q), L, 15, "recursion")
