@@ -26,6 +26,8 @@ def read_number(value: Any, name: str, *, decimal_floats: bool = False) -> Numbe
 
 def read_exact(value: Any, name: str, *, decimal_floats: bool = False) -> Exact:
     """Read a number as ``read_number`` does, but refuse a ball with a radius."""
+    if type(value) is float and not decimal_floats and math.isfinite(value):  # the commonest input, at speed
+        return fmpq(*value.as_integer_ratio())
     number: Exact
     if isinstance(value, (fmpq, ComplexRational)):
         number = value

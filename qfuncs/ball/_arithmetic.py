@@ -1,23 +1,14 @@
-"""Powers, long products and error terms that keep balls tight, and the limit on work."""
+"""Constants, error terms and powers, for real and complex balls alike."""
 
-import math
-from collections.abc import Callable, Sequence
-from operator import mul
+from collections.abc import Callable
 
 from flint import acb, acb_series, arb, arb_series, ctx, fmpq
 
-from qfuncs._errors import DomainError
 from qfuncs._exact import ComplexRational, Scalar, is_exact, to_ball
 from qfuncs._precision import at_precision
 
-# In steps of a series or product, each weighted by its precision: a few minutes of computing.
-MAX_WORK = 10**8
-# Factors are formed this many at a time, so that memory does not grow with the length of a product.
-_BLOCK = 256
 # Arb raises to larger exponents through the logarithm, which fails for a negative base.
 _MAX_BINARY_EXPONENT = 1 << 62
-# Stands in for infinity in the floats that choose parameters, and leaves room to multiply.
-HUGE = 1e100
 SERIES = (arb_series, acb_series)
 _COMPLEX = (acb, ComplexRational, acb_series)
 
@@ -67,28 +58,6 @@ def norm(x: Scalar) -> arb:
     return total
 
 
-def estimate(x: arb) -> float:
-    """Return a ball's midpoint as a float between ±HUGE, for choosing parameters."""
-    return max(-HUGE, min(HUGE, float(x)))
-
-
-def estimate_log(size: arb) -> float:
-    """Return the logarithm of a non-negative number as a float between ±HUGE."""
-    rough = float(size)
-    if 0 < rough < math.inf:
-        return math.log(rough)
-    return -HUGE if size.is_zero() else estimate(size.log())
-
-
-def check_work(steps: float, advice: str) -> None:
-    """Refuse a computation of this many steps at the current precision if it is past the limit."""
-    allowed = MAX_WORK / (1 + (ctx.prec / 1000) ** 1.5)
-    if steps > allowed:
-        raise DomainError(
-            f"these arguments are past the limit on work, {allowed:,.0f} terms at {ctx.prec:,} bits; {advice}"
-        )
-
-
 def integer_power(x: Scalar, n: int) -> Scalar:
     """Return x^n for an integer n of any size, exactly if x is exact. x may be a power series."""
     if is_exact(x):
@@ -119,42 +88,3 @@ def powers(x: Scalar, count: int) -> list[Scalar]:
         table += [x * power for power in table[: count - len(table)]]
         x = x * x
     return table[:count]
-
-
-def tree_product(factors: Sequence[Scalar], multiply: Callable[[Scalar, Scalar], Scalar] = mul) -> Scalar:
-    """Multiply one or more factors in pairs.
-
-    Each complex product can widen a ball by √2, so the depth of the tree is what costs bits.
-    """
-    while len(factors) > 1:
-        factors = [*map(multiply, factors[::2], factors[1::2]), *factors[len(factors) & ~1 :]]
-    return factors[0]
-
-
-class Progression:
-    """Products and sums over the points a, aq, aq², …, for one q and any a, exact or not."""
-
-    def __init__(self, q: Scalar) -> None:
-        self._q = q
-        self._powers: list[Scalar] = []
-
-    def fold(
-        self,
-        a: Scalar,
-        count: int,
-        term: Callable[[Scalar], Scalar],
-        combine: Callable[[Scalar, Scalar], Scalar] = mul,
-    ) -> Scalar:
-        """Combine term(a q^k) over 0 ≤ k < count, in order. ``count`` is at least 1."""
-        if count > _BLOCK:
-            half = -(-count // (2 * _BLOCK)) * _BLOCK
-            later = self.fold(a * integer_power(self._q, half), count - half, term, combine)
-            return combine(self.fold(a, half, term, combine), later)
-        if len(self._powers) < count:
-            self._powers = powers(self._q, count)
-        return tree_product([term(a * power) for power in self._powers[:count]], combine)
-
-    def product(self, a: Scalar, count: int) -> Scalar:
-        """Return (a; q)_count factor by factor."""
-        one = integer_power(self._q, 0)
-        return self.fold(a, count, lambda point: one - point) if count else one

@@ -9,27 +9,14 @@ from flint import acb, arb, ctx, fmpq
 from qfuncs._errors import PoleError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
 from qfuncs._reading import read_integer
-from qfuncs.ball._arithmetic import (
-    Progression,
-    check_work,
-    constant,
-    estimate_log,
-    integer_power,
-    is_complex,
-    unknown,
-    with_extra_bits,
-)
+from qfuncs.ball._arithmetic import constant, integer_power, is_complex, unknown, with_extra_bits
 from qfuncs.ball._binomials import qbinomial, rational_qbinomial
+from qfuncs.ball._estimates import check_work, estimate_log
+from qfuncs.ball._exact_powers import check_exact_size, exact_root
 from qfuncs.ball._hyper_splitting import settle_cancellation, sum_run
 from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
-from qfuncs.ball._powers_of_q import (
-    check_exact_size,
-    equals,
-    exact_root,
-    operand,
-    root_order,
-    vanishing_index,
-)
+from qfuncs.ball._powers_of_q import equals, operand, root_order, vanishing_index
+from qfuncs.ball._progression import Progression
 from qfuncs.ball._sharing import shared
 from qfuncs.ball._surd import Surd
 

@@ -9,20 +9,19 @@ from flint import arb, fmpq
 from qfuncs._errors import DomainError, PoleError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
 from qfuncs._parsing import abbreviate
-from qfuncs.ball._arithmetic import constant, integer_power, powers, tree_product, with_extra_bits
+from qfuncs.ball._arithmetic import constant, integer_power, powers, with_extra_bits
+from qfuncs.ball._exact_powers import check_exact_size, exact_power, growth
 from qfuncs.ball._finite_product import exact_product, finite_product
 from qfuncs.ball._powers_of_q import (
-    check_exact_size,
     equals,
-    exact_power,
     exponent,
-    growth,
     operand,
     principal_log,
     principal_power,
     root_order,
     zero_power,
 )
+from qfuncs.ball._progression import tree_product
 
 # A ball q that holds a root of unity needs formulas without division, which cost this many steps at most.
 _MAX_DIVISION_FREE = 10**5

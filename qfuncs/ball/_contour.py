@@ -13,8 +13,8 @@ from flint import acb, arb, ctx
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._exact import Scalar, is_exact, to_ball
 from qfuncs._precision import at_precision
-from qfuncs.ball._arithmetic import check_work
 from qfuncs.ball._divisor import Divisor
+from qfuncs.ball._estimates import check_work
 from qfuncs.ball._powers_of_q import operand
 from qfuncs.ball._trapezoid import TrapezoidRule
 

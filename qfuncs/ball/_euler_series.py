@@ -7,15 +7,9 @@ from operator import mul, sub
 from flint import acb, acb_poly, arb, arb_poly
 
 from qfuncs._exact import ComplexRational, Scalar, to_ball
-from qfuncs.ball._arithmetic import (
-    Progression,
-    error_ball,
-    estimate_log,
-    integer_power,
-    powers,
-    unknown,
-    with_extra_bits,
-)
+from qfuncs.ball._arithmetic import error_ball, integer_power, powers, unknown, with_extra_bits
+from qfuncs.ball._estimates import estimate_log
+from qfuncs.ball._progression import Progression
 
 # The series cancels by about exp(2|a|/(1−|q|)), so |a| ≤ _REACH·(1−|q|) loses at most seven bits.
 _REACH = 2.5

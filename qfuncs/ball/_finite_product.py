@@ -5,17 +5,12 @@ import math
 from flint import arb, ctx, fmpq
 
 from qfuncs._exact import Scalar, height, to_ball
-from qfuncs.ball._arithmetic import (
-    Progression,
-    check_work,
-    error_ball,
-    estimate_log,
-    integer_power,
-    unknown,
-    with_extra_bits,
-)
+from qfuncs.ball._arithmetic import error_ball, integer_power, unknown, with_extra_bits
+from qfuncs.ball._estimates import check_work, estimate_log
+from qfuncs.ball._exact_powers import check_exact_size, exact_power, growth
 from qfuncs.ball._infinite_product import InfiniteProduct, bits_near_circle
-from qfuncs.ball._powers_of_q import check_exact_size, equals, exact_power, growth, modulus_sign, root_order
+from qfuncs.ball._powers_of_q import equals, modulus_sign, root_order
+from qfuncs.ball._progression import Progression
 from qfuncs.ball._sharing import shared
 
 # No other method is worth setting up for this few factors.

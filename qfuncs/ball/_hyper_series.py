@@ -11,7 +11,8 @@ from flint import acb, arb, ctx, fmpq
 from qfuncs._errors import PrecisionError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
 from qfuncs._reading import read_number
-from qfuncs.ball._arithmetic import estimate_log, integer_power
+from qfuncs.ball._arithmetic import integer_power
+from qfuncs.ball._estimates import estimate_log
 from qfuncs.ball._pochhammer import QPochhammer, qpochhammer
 from qfuncs.ball._powers_of_q import equals, operand, vanishing_index
 from qfuncs.ball._sharing import shared

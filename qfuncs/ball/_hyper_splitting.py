@@ -6,7 +6,7 @@ from typing import TypeAlias
 from flint import ctx
 
 from qfuncs._exact import Scalar, to_ball
-from qfuncs.ball._powers_of_q import fits_exactly
+from qfuncs.ball._exact_powers import fits_exactly
 
 # A product of complex balls can lose half a bit, so long chains of products are cut into a tree.
 _LEAF_TERMS = 16

@@ -11,9 +11,10 @@ from itertools import zip_longest
 from flint import acb_mat, arb, arb_mat, ctx
 
 from qfuncs._exact import Scalar
-from qfuncs.ball._arithmetic import Progression, is_complex
+from qfuncs.ball._arithmetic import is_complex
 from qfuncs.ball._hyper_direct import ratio_bound
 from qfuncs.ball._hyper_series import Series, bits_per_step, expand_product, log2_modulus
+from qfuncs.ball._progression import Progression
 
 # The share of the working precision that the sums at the small z may lose by cancellation.
 _SHARE_FOR_START = 1 / 8

@@ -8,12 +8,13 @@ from flint import arb, fmpq
 from qfuncs._errors import DomainError, PoleError
 from qfuncs._exact import Scalar, is_exact, to_ball
 from qfuncs.ball._arithmetic import constant
+from qfuncs.ball._exact_powers import check_exact_size
 from qfuncs.ball._hyper_infinite import infinite_series
 from qfuncs.ball._hyper_products import as_product, cancel_parameters, is_product, vanishes
 from qfuncs.ball._hyper_series import Series, first_vanishing_index, regularizer, term_limit, too_many_terms
 from qfuncs.ball._hyper_splitting import settle_cancellation, sum_run
 from qfuncs.ball._pochhammer import QPochhammer
-from qfuncs.ball._powers_of_q import check_exact_size, modulus_sign, vanishing_index
+from qfuncs.ball._powers_of_q import modulus_sign, vanishing_index
 from qfuncs.ball._sharing import shared
 
 

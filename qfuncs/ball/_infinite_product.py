@@ -11,17 +11,11 @@ from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar, is_exact, squared_modulus, to_ball
 from qfuncs._parsing import abbreviate
 from qfuncs._precision import at_precision
-from qfuncs.ball._arithmetic import (
-    HUGE,
-    Progression,
-    check_work,
-    estimate_log,
-    integer_power,
-    is_complex,
-    unknown,
-)
+from qfuncs.ball._arithmetic import integer_power, is_complex, unknown
+from qfuncs.ball._estimates import HUGE, check_work, estimate_log
 from qfuncs.ball._euler_series import EulerProduct
 from qfuncs.ball._polylog_sums import FACTOR_COST, PolylogSums
+from qfuncs.ball._progression import Progression
 
 # Up to this |q|, Euler's series after a few single factors is the fastest method.
 _EULER_MODULUS = 0.95

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from flint import acb, acb_series, arb, arb_series, ctx
+from flint import acb, arb, ctx
 
 from qfuncs._exact import Scalar, to_ball
-from qfuncs.ball._arithmetic import SERIES, norm
+from qfuncs.ball._arithmetic import is_complex, norm, widen
 from qfuncs.ball._pochhammer import QPochhammer
 
 
@@ -30,7 +30,7 @@ class PairedSeries:
         a, first, second, q, z, reach = map(to_ball, (a, *lower, q, z, reach))
         count, self._tail = _terms_needed(q, norm(a), (norm(first), norm(second)), norm(z), reach)
         self._reach = reach
-        self._complex = any(isinstance(x, (acb, acb_series)) for x in (a, first, second, z))
+        self._complex = is_complex(a, first, second, z)
         q_powers, weights = [arb(1)], [arb(1)]
         for _ in range(count):
             q_powers.append(q_powers[-1] * q)
@@ -48,11 +48,8 @@ class PairedSeries:
             self.bound = norm(coefficient) + (norm(constant) + norm(slope) * reach) * self.bound
 
     def __call__(self, x: Scalar) -> Scalar:
-        value: Scalar = arb(0, self._tail) if norm(x) <= self._reach else arb("nan")
-        if self._complex or isinstance(x, (acb, acb_series)):
-            value = acb(value, value)
-        if isinstance(x, SERIES):
-            value = (acb_series if isinstance(value, acb) else arb_series)([value] * x.prec, prec=x.prec)
+        zero = x * 0 * (acb(1) if self._complex else 1)
+        value = widen(zero, self._tail if norm(x) <= self._reach else arb.nan())
         for coefficient, constant, slope in self._steps:
             value = coefficient + (constant - slope * x) * value
         return value

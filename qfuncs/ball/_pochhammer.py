@@ -7,11 +7,11 @@ from qfuncs._exact import Scalar, is_exact, q_exponent, to_ball
 from qfuncs._parsing import abbreviate
 from qfuncs._reading import read_integer
 from qfuncs.ball._arithmetic import SERIES, constant
+from qfuncs.ball._exact_powers import exact_root
 from qfuncs.ball._finite_product import exact_product, finite_product
 from qfuncs.ball._infinite_product import InfiniteProduct
 from qfuncs.ball._powers_of_q import (
     equals,
-    exact_root,
     exponent,
     modulus_sign,
     operand,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from qfuncs._exact import Scalar
-from qfuncs.ball._arithmetic import HUGE, estimate, estimate_log, integer_power, powers
+from qfuncs.ball._arithmetic import integer_power, powers
+from qfuncs.ball._estimates import HUGE, estimate, estimate_log
 from qfuncs.ball._euler_maclaurin import count_corrections, euler_maclaurin_sum
 from qfuncs.ball._lambert_series import LambertSeries
 

@@ -7,27 +7,12 @@ from flint import arb, ctx, fmpq
 from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar, height, is_exact, to_ball
 from qfuncs._parsing import abbreviate
-from qfuncs.ball._arithmetic import (
-    Progression,
-    check_work,
-    constant,
-    error_ball,
-    estimate_log,
-    integer_power,
-    unknown,
-    widen,
-    with_extra_bits,
-)
+from qfuncs.ball._arithmetic import constant, error_ball, integer_power, unknown, widen, with_extra_bits
 from qfuncs.ball._binomials import qbinomial
-from qfuncs.ball._powers_of_q import (
-    check_exact_size,
-    equals,
-    exact_power,
-    exponent,
-    growth,
-    operand,
-    root_order,
-)
+from qfuncs.ball._estimates import check_work, estimate_log
+from qfuncs.ball._exact_powers import check_exact_size, exact_power, growth
+from qfuncs.ball._powers_of_q import equals, exponent, operand, root_order
+from qfuncs.ball._progression import Progression
 
 _Matrix = tuple[Scalar, Scalar, Scalar, Scalar]
 
