@@ -127,9 +127,8 @@ def _round_to_place(value: arb, place: int, digits: int) -> fmpz:
     """Return the nearest multiple of 10^place, in those units, of a value below 10^(place + digits)."""
     long, _, exponent = value.mid_rad_10exp(digits + 2 * GUARD_DIGITS)
     surplus = place - int(exponent)
-    if (
-        not long or surplus > long.bit_length()
-    ):  # far below the place, and 10^surplus may be too large to form
+    # Far below the place, 10^surplus may be too large to form.
+    if not long or surplus > long.bit_length():
         return fmpz(0)
     return _round_ratio(fmpq(long, _TEN**surplus))
 
@@ -166,6 +165,8 @@ def _with_point(units: fmpz, decimals: int) -> str:
 
 def _dyadic(raw: Any) -> arb:
     sign, mantissa, exponent, _ = raw
+    if exponent and not mantissa:  # how mpmath stores NaN and the infinities, which would read as 0
+        raise ValueError("a value that is not finite has no digits")
     return arb((int(-mantissa if sign else mantissa), int(exponent)))
 
 

@@ -24,6 +24,8 @@ def connected(scheduler: Any) -> Iterator[Any]:
     """Yield a client for an address or a cluster. A client that the caller made is used and left open."""
     distributed = require("distributed", "A sweep on a cluster", extra="cluster", library="dask[distributed]")
     if isinstance(scheduler, distributed.Client):
+        if scheduler.status != "running" or scheduler.asynchronous:
+            raise DomainError("scheduler must be a Dask client that is running and not asynchronous")
         yield scheduler
         return
     address = getattr(scheduler, "scheduler_address", scheduler)
@@ -31,7 +33,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
         raise DomainError(f"scheduler must be an address, a Dask cluster or a Dask client, not {scheduler!r}")
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, RuntimeError, ValueError) as error:
         raise DomainError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         yield client
@@ -66,7 +68,7 @@ def compute_on_cluster(compute: Compute, pending: Pending, client: Any) -> Gener
     except Exception as error:
         raise ConnectionError(
             f"the Dask cluster failed ({type(error).__name__}: {error}); check that it runs and that "
-            "its workers have this release of masep; the same sweep resumes from the finished rows"
+            "its scheduler and workers have this release of masep; the same sweep resumes where it stopped"
         ) from error
     finally:
         for task in tasks:

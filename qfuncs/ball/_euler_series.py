@@ -35,14 +35,14 @@ class EulerSeries:
             radius = arb.nan()
         tail = error_ball(2 * coefficients.pop().abs_upper() * arb(0, radius).rad() ** terms, ball)
         coefficients[0] += tail
-        self._polynomial: Scalar = acb_poly(coefficients) if type(ball) is acb else arb_poly(coefficients)
+        self._polynomial: Scalar = acb_poly(coefficients) if isinstance(ball, acb) else arb_poly(coefficients)
         # In a real polynomial the constant term covers only the real part of the tail.
-        self._imaginary_tail = 0 if type(ball) is acb else acb(0, tail)
+        self._imaginary_tail = 0 if isinstance(ball, acb) else acb(0, tail)
 
     def __call__(self, a: Scalar) -> Scalar:
         """Enclose (a; q)∞ for a ball within the radius."""
         total = self._polynomial(a)
-        return (total + self._imaginary_tail if type(a) is acb else total) * self._scale
+        return (total + self._imaginary_tail if isinstance(a, acb) else total) * self._scale
 
 
 class EulerProduct:

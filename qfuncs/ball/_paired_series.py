@@ -1,11 +1,15 @@
 """The regularised ₂φ₂ with upper parameters aw and a/w, set up once for many values of w."""
 
+import math
 from collections.abc import Sequence
 
 from flint import acb, arb, ctx
 
+from qfuncs._errors import DomainError
 from qfuncs._exact import Scalar, to_ball
+from qfuncs._parsing import abbreviate
 from qfuncs.ball._arithmetic import is_complex, norm, widen
+from qfuncs.ball._estimates import HUGE, check_work, estimate_log
 from qfuncs.ball._pochhammer import QPochhammer
 
 
@@ -26,6 +30,8 @@ class PairedSeries:
     __module__ = "qfuncs.ball"
 
     def __init__(self, a: Scalar, lower: Sequence[Scalar], q: Scalar, z: Scalar, *, reach: Scalar) -> None:
+        if is_complex(q) or q < 0:
+            raise DomainError(f"q must be real, from 0 to below 1, not {abbreviate(q)}")
         pochhammer = QPochhammer(q)
         a, first, second, q, z, reach = map(to_ball, (a, *lower, q, z, reach))
         count, self._tail = _terms_needed(q, norm(a), (norm(first), norm(second)), norm(z), reach)
@@ -48,7 +54,7 @@ class PairedSeries:
             self.bound = norm(coefficient) + (norm(constant) + norm(slope) * reach) * self.bound
 
     def __call__(self, x: Scalar) -> Scalar:
-        zero = x * 0 * (acb(1) if self._complex else 1)
+        zero = x * 0 * (acb(1) if self._complex or is_complex(x) else 1)
         value = widen(zero, self._tail if norm(x) <= self._reach else arb.nan())
         for coefficient, constant, slope in self._steps:
             value = coefficient + (constant - slope * x) * value
@@ -59,6 +65,10 @@ def _terms_needed(q: arb, a: arb, lower: tuple[arb, arb], z: arb, reach: arb) ->
     """Return how many terms to sum, and a bound on the rest as a multiple of the first term left out."""
     if not (q >= 0 and q < 1 and (a + lower[0] + lower[1] + z + reach).is_finite()):
         return 0, arb("nan")
+    largest = estimate_log((2 + a) * (2 + a + reach) * (1 + z) * (1 + lower[0] + lower[1]))
+    decay = max(-estimate_log(q.abs_upper()), 1 / HUGE)
+    # A term keeps three balls, which makes it about as dear as fifty steps that keep none.
+    check_work(50 * (largest / decay + math.sqrt(ctx.prec / decay)), "move q away from 1")
     tolerance = arb(2) ** -ctx.prec
     count, q_power = 0, arb(1)
     size = arb(1)  # an estimate of the term at hand relative to the largest so far
@@ -68,6 +78,8 @@ def _terms_needed(q: arb, a: arb, lower: tuple[arb, arb], z: arb, reach: arb) ->
         # This ratio bounds those of all later terms, since each of its factors falls with q^k.
         if size < tolerance and first < 1 and second < 1 and 2 * growth < (1 - first) * (1 - second):
             return count, arb(2)
+        if not growth.is_finite():
+            return 0, arb("nan")
         if growth.is_zero():
             return count + 1, arb(0)
         size = (size * growth / ((1 + first) * (1 + second))).min(1).mid()

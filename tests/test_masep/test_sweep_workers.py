@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from commands import MODEL, RATES, masep, output, refusal, wait_until
 
-from masep import Model
+from masep import DomainError, Model
 from masep.sweep import Summary, _cluster, linear, run
 
 GRID = {**MODEL, "L": linear(1, 60, 60)}
@@ -158,6 +158,8 @@ def test_a_dask_cluster(tmp_path, expected):
         with distributed.Client(cluster, set_as_default=False) as client:
             assert 0 < run(path, **GRID, scheduler=client).resumed < 60
             assert client.status == "running"
+        with pytest.raises(DomainError, match="client that is running"):
+            run(path, **GRID, scheduler=client, overwrite=True)
         assert sorted_lines(path) == expected
         assert run(path, **GRID, scheduler=cluster).computed == 0
         run(tmp_path / "b.csv", **{**GRID, "L": [-1, 1]}, scheduler=cluster)

@@ -10,6 +10,7 @@ from support import assert_close
 
 from qfuncs import DomainError, PrecisionError, askey_wilson_norm, ball, contour_integral
 from qfuncs.ball._divisor import Divisor
+from qfuncs.ball._euler_series import EulerSeries
 
 Q = fmpq(1, 3)
 PARAMETERS = (fmpq(1, 4), fmpq(-1, 5), fmpq(1, 6), fmpq(1, 7))
@@ -143,3 +144,15 @@ def test_a_thin_annulus_is_refused_before_f_is_called():
 def test_bad_input(arguments, message):
     with pytest.raises(DomainError, match=message):
         contour_integral(**{"f": lambda z: 1 / z, "annulus": (1, 2), **arguments})
+
+
+def test_the_variable_of_integration_may_be_the_base():
+    # The constant term of (a; z)∞ is 1 − a.
+    assert_close(contour_integral(lambda z: ball.qpochhammer(fmpq(1, 2), z) / z, (0.05, 0.1)), 0.5, 15)
+
+
+def test_a_divisor_gets_a_complex_tail():
+    point = acb(0.5, 0.5)
+    assert EulerSeries(fmpq(1, 2), arb(0.5), arb(1), 4)(Divisor(point)).overlaps(
+        ball.qpochhammer(point, arb(0.5))
+    )

@@ -1,8 +1,9 @@
+import pytest
 from flint import acb, arb, arb_series, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qfuncs import ball
+from qfuncs import DomainError, ball
 from qfuncs.proving import ComplexRational, to_ball
 
 FRACTIONS = st.builds(fmpq, st.integers(-8, 8), st.integers(1, 4))
@@ -34,3 +35,17 @@ def test_a_series_argument_gives_the_derivative():
 
 def test_a_point_out_of_reach_has_no_enclosure():
     assert not ball.PairedSeries(1, (2, 3), fmpq(1, 2), 1, reach=2)(arb(3)).is_finite()
+
+
+def test_an_exact_complex_point_gets_a_complex_tail():
+    series = ball.PairedSeries(0, (0, 0), fmpq(1, 2), 1, reach=2)
+    assert series(ComplexRational(fmpq(0), fmpq(1))).imag.rad() > 0
+
+
+@pytest.mark.parametrize(
+    ("q", "message"),
+    [(1 - fmpq(1, 10**9), "limit on work"), (acb(0, 0.5), "real"), (-0.5, "real"), (2, "< 1")],
+)
+def test_refusals(q, message):
+    with pytest.raises(DomainError, match=message):
+        ball.PairedSeries(1, (2, 3), q, 1, reach=2)
