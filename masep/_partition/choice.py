@@ -9,7 +9,6 @@ from masep._partition import costs, limits, recursion_costs, species
 from masep._partition.request import Request
 from qfuncs import DomainError
 
-MAX_CONTOUR_Q = fmpq(999, 1000)
 MAX_LINEAR_LENGTH = 10**6
 
 
@@ -47,8 +46,8 @@ def _contour(request: Request) -> str:
     q, zeta = request.rates.q, request.fugacities.fastest
     if request.exact:
         return "gives no exact results"
-    if q > MAX_CONTOUR_Q:
-        return f"needs q from 0 to {float(MAX_CONTOUR_Q)}, not {q}"
+    if q >= 1:
+        return f"needs q below 1, not {q}"
     if not (isinstance(zeta, fmpq) and zeta > 0):
         return "needs the fugacity of the fastest species to be above 0"
     return _expansion(request)

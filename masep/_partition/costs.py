@@ -5,6 +5,7 @@ right within a factor of a few. A wrong estimate can cost time, but never a digi
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from flint import ctx, fmpq
@@ -19,6 +20,9 @@ from qfuncs.proving import Scalar, height
 _MAX_BYTES = 3 * 10**9
 # What a number takes in Python besides its digits.
 OBJECT_BYTES = 100
+_LENGTHS_SAMPLED = 50
+# Lengths after the first find the integrand at their nodes already worked out.
+_SHARE_OF_A_FURTHER_LENGTH = 0.25
 
 
 def seconds(request: Request, method: str) -> float:
@@ -29,17 +33,19 @@ def seconds(request: Request, method: str) -> float:
     if linear and 6 * longest * (OBJECT_BYTES + _number_bits(request, longest) / 8) > _MAX_BYTES:
         return math.inf
     if rates.q == 1:
-        return sum(_symmetric(request, L) for L in request.lengths) + linear * longest * 1e-5
+        return _over_lengths(_symmetric, request) + linear * longest * 1e-5
     if method == "coefficients":
-        return sum(_coefficients(request, L) for L in request.lengths) + equilibrium_seconds(request)
-    request = replace(request, bits=request.bits + _weight_bits(request))
+        return _over_lengths(_coefficients, request) + equilibrium_seconds(request)
+    kept, lost = _expansion(request)
+    request = replace(request, bits=request.bits + lost)
     # Each value of ξ after the first costs as much again, except on the contour, which shares its nodes.
-    kept, again = deeper_particles(request), 1.0
+    again = 1.0
     if method == "contour":
-        each = sum(_contour(request, L) for L in request.lengths)
+        first = _contour(request, longest)
+        each = first + (_over_lengths(_contour, request) - first) * _SHARE_OF_A_FURTHER_LENGTH
         again = min(0.3, 0.36 * math.sqrt(_log_step(rates.q)))
     elif method == "closed_form":
-        each = sum(5 * L * _operation(request, L) for L in request.lengths)
+        each = _over_lengths(_totally_asymmetric, request)
     elif request.exact:
         each = recursion_costs.exact_cost(rates, longest)
     else:
@@ -103,7 +109,7 @@ def check_pass(request: Request, method: str) -> None:
 def guard_bits(request: Request, method: str) -> int:
     """Estimate the bits that a method loses."""
     rates, L = request.rates, request.longest
-    lost = L.bit_length() + (0 if method == "coefficients" or rates.q == 1 else _weight_bits(request))
+    lost = L.bit_length() + (0 if method == "coefficients" or rates.q == 1 else _expansion(request)[1])
     if method in ("recursion", "coefficients") and rates.q != 1:
         lost += recursion_costs.guard_bits(rates, L)
     # Rounding up lets nearby lengths share the work of one precision.
@@ -180,18 +186,35 @@ def deeper_particles(request: Request) -> int:
     return int(min(request.longest, _gaussian_terms(rates.q, log_size, bits)))
 
 
-def _weight_bits(request: Request) -> int:
-    """Estimate the bits that cancel in Z_L = Σ_j w_j 𝒵_L(ξ q^j), where w_j grows like r_1^j/(q;q)_∞²."""
-    rates, middle = request.rates, request.fugacities.middle
-    if request.exact or not 0 < rates.q < 1 or species.linked_species(rates) < 2:
-        return 0
-    step = _log_step(rates.q)
+def _expansion(request: Request) -> tuple[int, int]:
+    """Estimate the terms of Z_L = Σ_j w_j 𝒵_L(ξ q^j) after the first, and the bits that cancel in it."""
+    rates, middle, most = request.rates, request.fugacities.middle, deeper_particles(request)
+    if request.exact or not (most and 0 < rates.q < 1):
+        return most, 0
+    # In logarithms: w_j grows by ``growth`` a term, and the sum as if its terms grew by ``net``.
+    step, lam = _log_step(rates.q), _log(rates.r0) + _log(middle[0])
     growth = max(0, _log(rates.r[0]) + max(map(_log, middle[1:])) - _log(middle[0]))
-    # With K = reach/step terms, the tail is (reach − growth)²/(2·step) nats below the sum.
-    products = 1.5 / step
-    reach = growth + math.sqrt(2 * step * (request.bits * math.log(2) + 2 * products))
-    nats = growth * min(reach / step, request.longest) + min(products, cancelled_bits(rates, request.longest))
-    return int((nats - min(growth / step, request.longest) * growth / 2) / math.log(2))
+    net = max(0, growth + min(0, lam - max(0, _log(rates.s))))
+    products = min(1.5 / step, cancelled_bits(rates, request.longest))
+    wanted = (request.bits + request.longest.bit_length() + 40) * math.log(2) + 2 * products
+    # K terms leave a tail of K·growth − K²·step/2, which must be ``wanted`` below the sum.
+    kept = min(most, (growth + math.sqrt(growth * growth - net * net + 2 * step * wanted)) / step + 1)
+    peak = min(net / step, kept)
+    lost = kept * growth + products - peak * (net - peak * step / 2)
+    positive = isinstance(middle[0], fmpq) and middle[0] > 0
+    return int(kept) if positive else most, int(lost / math.log(2))
+
+
+def _over_lengths(estimate: Callable[[Request, int], float], request: Request) -> float:
+    """Add up an estimate over the lengths, from a sample if they are many."""
+    if not (lengths := request.lengths):
+        return 0
+    sample = sorted(lengths, reverse=True)[:: 1 + len(lengths) // _LENGTHS_SAMPLED]
+    return sum(estimate(request, L) for L in sample) * len(lengths) / len(sample)
+
+
+def _totally_asymmetric(request: Request, L: int) -> float:
+    return 5 * L * _operation(request, L)
 
 
 def _symmetric(request: Request, L: int) -> float:
@@ -221,7 +244,7 @@ def _contour(request: Request, L: int) -> float:
     bits = request.bits + L.bit_length()
     lam = max(_log(rates.r0) + _log(request.fugacities.middle[0]), 0)
     log_size = lam + max(_log(rates.s), _log(rates.c), 0) + abs(_log(request.fugacities.fastest))
-    terms = _gaussian_terms(rates.q, log_size, bits)
+    terms = _gaussian_terms(rates.q, log_size, bits) if rates.p else math.sqrt(bits)
     # The bounds are loose, and each node dearer, unless the peak is narrow enough to have bounds of its own.
     nodes = (bits + (40 / step if L * step < 30 else 60 / step / math.sqrt(L * step))) / 3
     poles = log_size / step

@@ -38,7 +38,7 @@ def _attempt(seed, patience, number):
 @click.option("--first", default=0, help="Start at this case, to repeat one that failed.")
 @click.option("--only", default="", help="Run only the kinds whose name contains this.")
 @click.option(
-    "--patience", default=120, show_default=True, help="Seconds after which a case counts as a hang."
+    "--patience", default=600, show_default=True, help="Seconds after which a case counts as a hang."
 )
 @click.option("--jobs", type=int, help="Processes; all cores by default.")
 def main(cases, seed, first, only, patience, jobs):

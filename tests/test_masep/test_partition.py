@@ -82,6 +82,20 @@ def test_where_the_leading_residue_vanishes(L):
     assert with_roots("1/2", 5, "-1/3", **HALVES).partition_function(L, -2) == (-1) ** L
 
 
+def test_very_near_the_symmetric_point():
+    model = LOW.replace(q="0.9995")
+    assert_close(model.partition_function(10**9), model.asymptotics()(10**9), 14)
+
+
+def test_a_narrow_peak_near_the_symmetric_point():
+    model = MAXIMAL.replace(q="0.9")
+    assert_close(
+        model.partition_function(4000, method="contour"),
+        model.partition_function(4000, 1, "coefficients"),
+        15,
+    )
+
+
 def test_catalan_numbers_at_the_largest_length():
     L = 10**24
     with mpmath.workdps(100):

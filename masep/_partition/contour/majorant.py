@@ -1,8 +1,8 @@
 """Upper bounds on the integrand, g^L included, on the rims of the annulus and at the nodes left out.
 
-A bound that holds all around a circle takes the theta function and the negative parameters at their worst,
-far from the peak of g^L. As q nears 1 that is exponentially too large. So it is used only beyond an edge
-where g^L has died, and a bound for the arc between z > 0 and the edge covers the peak.
+A bound that holds all around a circle takes Φ, the theta function and the negative parameters at their
+worst, far from the peak of g^L. As q nears 1 that is exponentially too large. So it is used only beyond an
+edge where g^L has died, and a bound for the arc between z > 0 and the edge covers the peak.
 """
 
 import math
@@ -12,7 +12,7 @@ from flint import acb, arb, fmpq
 from masep._partition.contour.integrand import Integrand
 from masep._partition.contour.parameters import UndecidedError
 from qfuncs import ball
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, widen
 
 
 class Majorant:
@@ -88,9 +88,13 @@ class Majorant:
         turn, square = (-1 if edge is None else edge * edge), radius * radius
         pochhammer = self._integrand.parameters.pochhammer
         numerator = self._integrand.constant * pochhammer(square * turn) * pochhammer(turn / square)
-        bound: arb = (
-            abs(numerator) * self._integrand.phi(self._width).bound / math.prod(floors, start=fmpq(1))
-        )
+        phi = self._integrand.phi(self._width)
+        largest = phi.bound
+        if edge is not None:
+            # |z + 1/z − 2| = |z − 1|²/|z| is largest at the edge.
+            on_arc = phi(widen(acb(2), abs(edge * radius - 1) * abs(edge - 1 / radius)))
+            largest = largest.min(on_arc.abs_upper()) if on_arc.is_finite() else largest
+        bound: arb = abs(numerator) * largest / math.prod(floors, start=fmpq(1))
         if not bound.is_finite():
             raise UndecidedError
         return bound
