@@ -23,6 +23,8 @@ _SUBMODULES = ("enumeration", "matrix_product", "plot", "sweep")
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("masep")
     if name in _SUBMODULES:
         return import_module(f"masep.{name}")
     if name not in _HOMES:

@@ -1,9 +1,12 @@
 """The model that users hold: its rates, and one method for each stationary quantity."""
 
+from collections.abc import Callable
 from dataclasses import FrozenInstanceError
+from functools import partial
 from typing import Any, NoReturn, Self
 
 from masep import _moments, _quantities
+from masep._arrays import broadcast, read_array, read_lengths
 from masep._asymptotics import Asymptotics, asymptotics
 from masep._partition.evaluator import Contours
 from masep._partition.request import Fugacities
@@ -101,17 +104,19 @@ class Model:
     ) -> Any:
         """Return Z_L(ξ), the total weight of L sites with a factor ξ for each middle particle.
 
-        ``L`` is an integer from 0 to 10²⁴, or a list or array of them, which share their work. ``xi`` may be
-        negative or complex. ``method`` is "auto" for the fastest, or one of "contour", "recursion",
-        "coefficients", "closed_form" and "enumeration", which runs or raises.
+        ``L`` is an integer from 0 to 10²⁴, and ``xi`` may be negative or complex. Arrays of them broadcast.
+        ``method`` is "auto" for the fastest, or one of "contour", "recursion", "coefficients",
+        "closed_form" and "enumeration", which runs or raises.
 
         >>> model = Model(q=0, alpha=1, beta=1)  # its partition functions are the Catalan numbers
         >>> [int(z) for z in model.partition_function(range(6), exact=True)]
         [1, 2, 5, 14, 42, 132]
         """
-        return self._partition(
-            L, Fugacities.uniform(self._rates, read_fugacity(xi, "xi")), method, dps, exact
-        )
+
+        def compute(lengths: tuple[int, ...], fugacity: Any) -> list[Any]:
+            return self._partition(lengths, Fugacities.uniform(self._rates, fugacity), method, dps, exact)
+
+        return broadcast(read_lengths(L), read_array(xi, "xi", partial(read_fugacity, name="xi")), compute)
 
     def grand_partition_function(
         self, L: Any, fugacities: Any, method: str = "auto", *, dps: Any = None, exact: bool = False
@@ -124,8 +129,9 @@ class Model:
         >>> model.grand_partition_function(2, [0, 0, 0], exact=True) == (model.alpha + model.gamma) ** -2
         True
         """
-        values = _quantities.read_fugacities(fugacities, self.N)
-        return self._partition(L, Fugacities.by_species(self._rates, values), method, dps, exact)
+        lengths = read_lengths(L)
+        by_depth = Fugacities.by_species(self._rates, _quantities.read_fugacities(fugacities, self.N))
+        return lengths.like(self._partition(lengths.entries, by_depth, method, dps, exact))
 
     def equilibrium_factor(
         self, ell: Any, fugacities: Any = None, *, dps: Any = None, exact: bool = False
@@ -160,9 +166,8 @@ class Model:
 
         The holes carry the opposite current, and the middle species none.
         """
-        lengths, shape = _quantities.read_lengths(L, lowest=1)
-        values = _quantities.currents(self._rates, lengths, dps, exact, self._contours)
-        return values[0] if shape is None else to_table(values, shape)
+        lengths = read_lengths(L, lowest=1)
+        return lengths.like(_quantities.currents(self._rates, lengths.entries, dps, exact, self._contours))
 
     def densities(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
         """Return the mean fraction of the L ≥ 1 sites that each species holds: shape (N+1,), holes first.
@@ -171,11 +176,11 @@ class Model:
         >>> [round(float(density), 6) for density in model.densities(10**9)]  # 2/11, 7/11, 2/11
         [0.181818, 0.636364, 0.181818]
         """
-        return to_table(_moments.densities(self._rates, L, dps, exact, self._contours))
+        return self._by_species(_moments.densities, L, dps, exact)
 
     def variances(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
         """Return the variance of the number of each species on L ≥ 1 sites: shape (N+1,), holes first."""
-        return to_table(_moments.variances(self._rates, L, dps, exact, self._contours))
+        return self._by_species(_moments.variances, L, dps, exact)
 
     def profile(self, L: Any, *, dps: Any = None, exact: bool = False) -> Table:
         """Return the density of each species at each site: shape (L, N+1), left site first, holes first.
@@ -220,19 +225,23 @@ class Model:
         """
         return to_table(zeros(self._rates, L, dps))
 
-    def _partition(self, L: Any, fugacities: Fugacities, method: str, dps: Any, exact: bool) -> Any:
-        lengths, shape = _quantities.read_lengths(L)
-        request = _quantities.make_request(self._rates, lengths, fugacities, dps, exact)
-        if method == "enumeration":
-            from masep.enumeration import _weighted_sum  # here, so that the other methods start up without it
+    def _by_species(self, quantity: Callable[..., list[Any]], L: Any, dps: Any, exact: bool) -> Table:
+        lengths = read_lengths(L, lowest=1)
+        rows = (quantity(self._rates, length, dps, exact, self._contours) for length in lengths.entries)
+        return to_table([value for row in rows for value in row], (*lengths.shape, self.N + 1))
 
-            by_species = fugacities.in_label_order(self._rates)
-            # The longest goes first, so that a length past the limit is refused before any work.
-            sums = {length: _weighted_sum(self, length, by_species) for length in sorted(set(lengths))[::-1]}
-            values = evaluate(lambda lift: [sums[length] for length in lengths], dps, exact)
-        else:
-            values = _quantities.partition_functions(request, method, dps, self._contours)
-        return values[0] if shape is None else to_table(values, shape)
+    def _partition(
+        self, lengths: tuple[int, ...], fugacities: Fugacities, method: str, dps: Any, exact: bool
+    ) -> list[Any]:
+        request = _quantities.make_request(self._rates, lengths, fugacities, dps, exact)
+        if method != "enumeration":
+            return _quantities.partition_functions(request, method, dps, self._contours)
+        from masep.enumeration import _weighted_sum  # here, so that the other methods start up without it
+
+        by_species = fugacities.in_label_order(self._rates)
+        # The longest goes first, so that a length past the limit is refused before any work.
+        sums = {length: _weighted_sum(self, length, by_species) for length in sorted(set(lengths))[::-1]}
+        return evaluate(lambda lift: [sums[length] for length in lengths], dps, exact)
 
     def __getstate__(self) -> dict[str, Any]:
         """Return the arguments that rebuild this model, as text, which no dependency's upgrade can change."""

@@ -14,14 +14,12 @@ from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method
 from masep._partition.evaluator import Contours, Evaluator
 from masep._partition.request import Fugacities, Request
 from masep._progress import tracked
-from masep._rates import Rates, read_length
+from masep._rates import Rates
 from masep._results import Lift, evaluate, keep_exact
 from qfuncs.proving import Scalar, target_bits
 
 
-def densities(rates: Rates, L: Any, dps: Any, exact: bool, contours: Contours) -> list[Any]:
-    length = read_length(L, 1)
-
+def densities(rates: Rates, length: int, dps: Any, exact: bool, contours: Contours) -> list[Any]:
     def formula(moments: Callable[[int], tuple[Scalar, Scalar]]) -> list[Scalar]:
         particles = [
             moments(label)[0] / length for label in tracked(range(1, rates.species + 1), "densities")
@@ -31,9 +29,7 @@ def densities(rates: Rates, L: Any, dps: Any, exact: bool, contours: Contours) -
     return _evaluate(formula, 1, rates, length, dps, exact, contours)
 
 
-def variances(rates: Rates, L: Any, dps: Any, exact: bool, contours: Contours) -> list[Any]:
-    length = read_length(L, 1)
-
+def variances(rates: Rates, length: int, dps: Any, exact: bool, contours: Contours) -> list[Any]:
     def formula(moments: Callable[[int], tuple[Scalar, Scalar]]) -> list[Scalar]:
         every = map(moments, tracked(range(rates.species + 1), "variances"))
         return [2 * pairs + mean * (1 - mean) for mean, pairs in every]

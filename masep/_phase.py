@@ -1,13 +1,13 @@
 """The phase of a model, decided exactly from its rational rates."""
 
-from enum import Enum
+from enum import StrEnum
 
 from flint import fmpq
 
 from masep._rates import Rates
 
 
-class Phase(Enum):
+class Phase(StrEnum):
     """The regimes of large L. Below, a is γ/α, or c = (1−q)/α − 1 if γ = 0, and b is the right end's root."""
 
     __module__ = "masep"

@@ -1,13 +1,12 @@
 """The partition function and what follows from it directly, from the arguments to proved values."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from flint import fmpq
 
 from masep._partition import coefficients as two_species
 from masep._partition import costs, limits, species
-from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method
+from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method, divide_by_method
 from masep._partition.evaluator import Contours, Evaluator
 from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities, Request, recognise_zero
@@ -15,17 +14,6 @@ from masep._rates import MAX_LENGTH, Rates, read_fugacity, read_length, read_lis
 from masep._results import Lift, evaluate
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, read_integer, target_bits
-
-MAX_LENGTHS = 10**6
-
-
-def read_lengths(L: Any, lowest: int = 0) -> tuple[tuple[int, ...], tuple[int, ...] | None]:
-    """Read one length or an array of them. Return the lengths, and the array's shape if there is one."""
-    shape = getattr(L, "shape", None)
-    if isinstance(L, (str, bytes)) or not isinstance(L, Iterable) or shape == ():
-        return (read_length(L, lowest),), None
-    entries = read_list(getattr(L, "flat", L), "L", "[10, 100]", MAX_LENGTHS)
-    return tuple(read_length(entry, lowest) for entry in entries), shape or (len(entries),)
 
 
 def read_fugacities(fugacities: Any, count: int) -> list[Scalar]:
@@ -47,8 +35,14 @@ def make_request(
 
 
 def partition_functions(request: Request, method: object, dps: Any, contours: Contours) -> list[Any]:
+    values: dict[int, Any] = {}
+    for part, chosen in divide_by_method(request, method):
+        values.update(zip(part.lengths, _by_one_method(part, chosen, dps, contours), strict=True))
+    return [values[L] for L in request.lengths]
+
+
+def _by_one_method(request: Request, chosen: str, dps: Any, contours: Contours) -> list[Any]:
     rates, lengths, fugacities = request.rates, request.lengths, request.fugacities
-    chosen = choose_method(request, method)
 
     def formula(lift: Lift) -> list[Scalar]:
         values = Evaluator(request, chosen, lift, contours)(fugacities)

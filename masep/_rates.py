@@ -12,6 +12,7 @@ from qfuncs.proving import Exact, Scalar, read_exact, read_integer
 
 MAX_SPECIES = 1000
 MAX_LENGTH = 10**24
+_ROUNDING_HINT = "; if rounding is the cause, give the rates as strings or fractions, such as '1/3'"
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,13 +85,14 @@ def read_rates(*, q: Any, alpha: Any, beta: Any, gamma: Any, delta: Any, r: Any)
         raise DomainError(
             f"alpha + gamma must be at least 1 - q unless gamma = 0, but alpha + gamma = "
             f"{rates.alpha + rates.gamma} and 1 - q = {1 - rates.q}"
+            + (_ROUNDING_HINT if (1 - rates.q - rates.alpha - rates.gamma) * 10**12 < 1 else "")
         )
     return rates
 
 
 def read_length(value: Any, lowest: int = 0, highest: int = MAX_LENGTH, advice: str = "") -> int:
     """Read the number of sites L."""
-    return read_integer(value, "L", lowest, highest, advice or "use the large-L asymptotics instead")
+    return read_integer(value, "L", lowest, highest, advice or "the asymptotics give the form for larger L")
 
 
 def read_fugacity(value: Any, name: str) -> Exact:

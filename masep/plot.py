@@ -13,6 +13,9 @@ import numpy as np
 from masep._extras import require
 from masep._formatting import format_decimal, format_log10, format_parameter, precision_for
 from masep._model import Model
+from masep._partition.choice import least_seconds
+from masep._partition.request import Fugacities
+from masep._quantities import make_request
 from masep._ranges import Axis, logarithmic
 from masep._rates import read_length
 from qfuncs import DomainError
@@ -29,6 +32,10 @@ _MAX_LENGTHS = 10_000
 _DIGITS = 10
 _PRECISION = precision_for(_DIGITS)
 _DEFAULT_LENGTHS = logarithmic(1, 10**6, 40)
+# As q nears 1, the default lengths leave out those that would take longer than this.
+_QUICK_SECONDS = 1
+# Probabilities this much smaller than the largest cannot be seen on a linear axis.
+_INVISIBLE = 1e-4
 # Beyond these counts, markers merge into a band, a legend covers the curves and a title overflows.
 _MOST_MARKERS = 60
 _MOST_LEGEND_ENTRIES = 12
@@ -91,7 +98,7 @@ def profile(model: Model, L: Any, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="site", ylabel="density", ylim=(-0.02, 1.02))
     ax.locator_params(axis="x", integer=True)
     if model.N < _MOST_LEGEND_ENTRIES:
-        ax.legend()
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
     return _titled(ax, model, f"$L={length}$")
 
 
@@ -101,7 +108,11 @@ def number_distribution(model: Model, L: Any, ax: Axes | None = None, *, log: bo
     probabilities = model.number_distribution(length, **_PRECISION)
     heights = [_log10(p) if log else float(p) for p in probabilities]
     ax = _axes(ax)
-    ax.plot(range(length + 1), heights, marker=_marker(length))
+    first, last = 0, length
+    if not log and length > _MOST_MARKERS:
+        first, last = np.flatnonzero(np.array(heights) > _INVISIBLE * max(heights))[[0, -1]]
+    # Leaving the rest out, and not fixing the limits, lets the axes grow for further curves.
+    ax.plot(range(first, last + 1), heights[first : last + 1], marker=_marker(last - first))
     ax.set(xlabel="$k$, the number of middle particles", ylabel=r"$\log_{10} P_k$" if log else "$P_k$")
     ax.locator_params(axis="x", integer=True)
     return _titled(ax, model, f"$L={length}$")
@@ -113,7 +124,10 @@ def convergence(model: Model, L: Any = _DEFAULT_LENGTHS, ax: Axes | None = None)
     if len(axis) > _MAX_LENGTHS:
         raise DomainError(f"L may have at most {_MAX_LENGTHS:,} values in a plot; use a logarithmic range")
     lengths = sorted(read_length(length, lowest=1) for length in axis)
-    forms = model.asymptotics(**_PRECISION)(lengths)
+    form = model.asymptotics(**_PRECISION)
+    if L is _DEFAULT_LENGTHS:
+        lengths = [length for length in lengths if _is_quick(model, length)]
+    forms = form(lengths)
     ratios = model.partition_function(lengths, **_PRECISION) / forms
     # As q nears 1 the first ratios pass the range of a float, so a logarithmic axis would not do.
     log = max(1, *ratios) > _WIDEST_LINEAR_SPAN * min(1, *ratios)
@@ -136,7 +150,13 @@ def zeros(model: Model, L: Any, ax: Axes | None = None) -> Axes:
     ax.axvline(0, color="0.8", linewidth=0.8, zorder=1)
     ax.set(xlabel=r"Re $\xi$", ylabel=r"Im $\xi$")
     ax.set_aspect("equal", adjustable="datalim")
-    return _titled(ax, model, f"$L={length}$" + ("" if points else ": no zeros"))
+    note = ": no zeros" if not points else ": all zeros coincide" if model.q == 1 and length > 1 else ""
+    return _titled(ax, model, f"$L={length}${note}")
+
+
+def _is_quick(model: Model, length: int) -> bool:
+    request = make_request(model._rates, (length,), Fugacities.uniform(model._rates), _DIGITS, exact=False)
+    return length == 1 or least_seconds(request) < _QUICK_SECONDS
 
 
 def _axes(ax: Axes | None) -> Axes:

@@ -22,8 +22,9 @@ from flint import acb, arb, ctx
 
 from qfuncs._errors import DomainError, PrecisionError
 from qfuncs._exact import Scalar
-from qfuncs._precision import prove, target_bits, to_mpq
+from qfuncs._precision import prove, target_bits
 from qfuncs._reading import is_infinity, read_exact, read_integer, read_number
+from qfuncs._results import to_mpq
 from qfuncs.ball._sharing import sharing
 
 Kernel = Callable[..., Scalar]

@@ -48,8 +48,8 @@ def parse_number(text: str, name: str) -> Exact:
         raise too_long(name)
     if "," in text:
         raise DomainError(
-            f"{name} = {abbreviate(text)} has a comma: write a decimal comma as a point (0.5), "
-            "and group digits with underscores (1_000)"
+            f"{name} = {abbreviate(text)} must be one number, with no comma: write a decimal comma as a "
+            "point (0.5), and group digits with underscores (1_000)"
         )
     spelled = _DIGIT_SEPARATOR.sub("", text.translate(_SPELLINGS).lower()).replace("**", "^")
     compact = "".join(spelled.split())

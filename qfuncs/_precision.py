@@ -1,17 +1,17 @@
-"""The one precision loop, and the step from a tight ball to an mpmath number."""
+"""The one precision loop."""
 
 import os
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-import gmpy2
-from flint import acb, arb, ctx, fmpq
+from flint import ctx
 from mpmath import libmp, mp
 
 from qfuncs._errors import DomainError, PrecisionError
-from qfuncs._exact import ComplexRational, Scalar, to_ball
+from qfuncs._exact import Scalar, to_ball
 from qfuncs._reading import read_integer
+from qfuncs._results import to_mpmath
 
 MAX_DPS = 100_000
 # The loop gives up when cancellation would take more than this many bits beyond four times the target.
@@ -85,7 +85,7 @@ def prove_all(
             (ball.rel_accuracy_bits() if ball.is_finite() else 0 for ball in balls), default=needed
         )
         if accuracy >= needed:
-            return [_to_mpmath(ball, target) for ball in balls]
+            return [to_mpmath(ball, target) for ball in balls]
         if bits >= ceiling:
             raise PrecisionError(
                 f"could not prove {libmp.prec_to_dps(target)} digits within the limit of {ceiling:,} bits of "
@@ -94,25 +94,3 @@ def prove_all(
         # A ball with some right bits shows how many were lost. The floor keeps the number of passes small.
         step = max(needed - accuracy + _GUARD_BITS, bits // 4) if accuracy > 0 else bits
         bits = min(bits + step, ceiling)
-
-
-def to_mpq(value: Scalar) -> Any:
-    """Return an exact real result as gmpy2's ``mpq``."""
-    if isinstance(value, (ComplexRational, arb, acb)):
-        raise DomainError("exact=True needs a real rational value, and these arguments do not give one")
-    rational = fmpq(value)
-    return gmpy2.mpq(int(rational.p), int(rational.q))
-
-
-def _to_mpmath(ball: arb | acb, bits: int) -> Any:
-    if isinstance(ball, arb):
-        return mp.make_mpf(_round(ball, bits))
-    # A part that cannot be told from zero has no proved digit to show.
-    return mp.make_mpc(
-        tuple(libmp.fzero if part.contains(0) else _round(part, bits) for part in (ball.real, ball.imag))
-    )
-
-
-def _round(ball: arb, bits: int) -> Any:
-    mantissa, exponent = ball.mid().man_exp()
-    return libmp.from_man_exp(libmp.MPZ(int(mantissa)), int(exponent), bits, libmp.round_nearest)

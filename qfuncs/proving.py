@@ -12,8 +12,9 @@ from qfuncs._exact import (
     q_exponent,
     to_ball,
 )
-from qfuncs._precision import MAX_DPS, at_precision, prove, prove_all, target_bits, to_mpq
+from qfuncs._precision import MAX_DPS, at_precision, prove, prove_all, target_bits
 from qfuncs._reading import read_exact, read_integer, read_number
+from qfuncs._results import to_mpq
 from qfuncs.ball._arithmetic import integer_power, norm, powers, widen
 
 __all__ = [

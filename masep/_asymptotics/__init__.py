@@ -7,22 +7,24 @@ from flint import arb, fmpq
 from mpmath import mp
 
 from masep._arithmetic import dot
+from masep._arrays import read_lengths
 from masep._asymptotics import leading
 from masep._asymptotics.expansion import relative_expansion
 from masep._partition import costs
 from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities
 from masep._phase import Phase, phase_of
-from masep._quantities import make_request, read_lengths
+from masep._quantities import make_request
 from masep._rates import Rates
 from masep._results import Table, to_table
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, integer_power, powers, prove_all, read_integer, to_ball
 
 MAX_TERMS = 200
+_MAX_FORM_LENGTH = 10**1000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Asymptotics:
     """Z_L ~ amplitude · growth_rate^L · L^exponent · (L!)^factorial_power · Σ_n expansion[n]/L^n.
 
@@ -41,7 +43,7 @@ class Asymptotics:
     expansion: tuple[Any, ...]
     # The limits of Model.current and Model.densities.
     current: Any
-    densities: Table
+    densities: Table = field(compare=False)
     # The limit of Z_L over the partition function of the same model with two species. It may be infinite.
     species_ratio: Any
     # Z_L nears its leading term at least as fast as exp(−L/correlation_length), up to a power of L. It is
@@ -51,12 +53,13 @@ class Asymptotics:
     _dps: Any = field(repr=False)
 
     def __call__(self, L: Any, *, dps: Any = None) -> Any:
-        """Return the asymptotic form at L ≥ 1, or at each of a list of lengths.
+        """Return the asymptotic form at L from 1 to 10^1000, or at each of a list of lengths.
 
         Raising ``growth_rate`` to the power L yourself loses as many digits as L has; this does not.
         """
         rates, dps = self._model._rates, self._dps if dps is None else dps
-        lengths, shape = read_lengths(L, lowest=1)
+        array = read_lengths(L, 1, _MAX_FORM_LENGTH, "use growth_rate, exponent and amplitude")
+        lengths = array.entries
         _check_work(rates, len(self.expansion), dps)
 
         def compute() -> list[Scalar]:
@@ -71,8 +74,7 @@ class Asymptotics:
                 for n in lengths
             ]
 
-        values = prove_all(compute, dps, guard=max(lengths, default=0).bit_length())
-        return values[0] if shape is None else to_table(values, shape)
+        return array.like(prove_all(compute, dps, guard=max(lengths, default=0).bit_length()))
 
 
 def asymptotics(model: Any, terms: Any, dps: Any) -> Asymptotics:

@@ -14,6 +14,9 @@ MAX_LENGTHS = 100_000
 _RANGES = {"lin": linear, "linear": linear, "log": logarithmic, "logarithmic": logarithmic}
 # A comma between two runs of digits, of which neither already belongs to a decimal, fraction or power.
 _MAYBE_ONE_NUMBER = re.compile(r"(?<![\d./^_e])(?<!e[-+−])\d+,\d++(?![./^_])|\d+,0\d+", re.IGNORECASE)
+# Whoever writes a decimal point in a list writes no decimal comma in it, but may group digits: 1,000.5.
+_DECIMAL_POINT = re.compile(r"(?<!\.)\.\d")
+_MAYBE_GROUPED = re.compile(r"(?<![\d./^_])\d{1,3},\d{3}(?!\d)|\d+,0\d+")
 # L is whole, so there only these forms are in doubt: 0,5 and 1,5e3 and 1,000 and 12,500.
 _MAYBE_ONE_LENGTH = re.compile(r"^0,\d+$|^\d,\d+e\d+$|\d+,0\d+|^\d{1,3}(?:,\d{3})+$", re.IGNORECASE)
 
@@ -23,7 +26,8 @@ def read_values(texts: Iterable[str], name: str, *, whole: bool = False) -> list
     values = []
     for text in texts:
         for part in re.split(r";|,\s", text):
-            if doubt := (_MAYBE_ONE_LENGTH if whole else _MAYBE_ONE_NUMBER).search(part.strip()):
+            in_a_rate = _MAYBE_GROUPED if _DECIMAL_POINT.search(part) else _MAYBE_ONE_NUMBER
+            if doubt := (_MAYBE_ONE_LENGTH if whole else in_a_rate).search(part.strip()):
                 raise DomainError(
                     f"the comma in {name} = {doubt[0]!r} could be a decimal comma or group digits: write one "
                     "number as 0.5 or 1_000, and a list with a space after each comma, in quotes"

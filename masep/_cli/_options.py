@@ -63,6 +63,10 @@ def with_model(command: Command) -> Command:
     def build(r: tuple[str, ...], **options: Any) -> Any:
         from masep._model import Model
 
+        if any("," in text for text in r):
+            raise click.UsageError(
+                "--r takes one ratio: repeat it for more, and write a decimal comma as a point"
+            )
         rates = {name: options.pop(name) for name in _RATES}
         return command(
             model=Model(**rates, r=[text.split(":") if ":" in text else text for text in r]), **options
@@ -79,7 +83,14 @@ def digits(default: int = 15) -> Decorator:
 
     text = "Significant digits, each of them proved."
     return click.option(
-        "--digits", metavar="N", default=str(default), show_default=True, callback=read, help=text
+        "--digits",
+        "--dps",
+        "digits",
+        metavar="N",
+        default=str(default),
+        show_default=True,
+        callback=read,
+        help=text,
     )
 
 

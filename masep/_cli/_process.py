@@ -61,7 +61,8 @@ def run_command(command: click.Command, arguments: Sequence[str] | None) -> int:
 
         if not isinstance(error, (DomainError, PoleError, PrecisionError)):
             raise
-        return _fail(str(error), Status.NOT_PROVED if isinstance(error, PrecisionError) else Status.BAD_INPUT)
+        status = Status.NOT_PROVED if isinstance(error, PrecisionError) else Status.BAD_INPUT
+        return _fail(in_terms_of_options(str(error)), status)
 
 
 def in_terms_of_options(message: str) -> str:
@@ -110,5 +111,5 @@ def _discard_output() -> None:
 
 
 def _fail(message: str, status: Status) -> Status:
-    click.echo(f"masep: {in_terms_of_options(message)}", err=True)
+    click.echo(f"masep: {' '.join(message.split())}", err=True)
     return status

@@ -133,8 +133,11 @@ def asymptotics(model: Model, terms: str, length: str | None, digits: int, forma
         form = model.asymptotics(terms, **precision)
         values = _numbered("expansion", form.expansion[1:], start=1)
         if length is not None:
-            values |= {"Z": model.partition_function(length, **precision), "asymptotic_Z": form(length)}
-            if values["asymptotic_Z"]:  # a cut-off expansion can vanish at a small L
+            asymptotic = form(length)
+            if _is_within_reach(length):
+                values["Z"] = model.partition_function(length, **precision)
+            values["asymptotic_Z"] = asymptotic
+            if "Z" in values and asymptotic:  # a cut-off expansion can vanish at a small L
                 values["ratio"] = fdiv(values["Z"], values["asymptotic_Z"], **precision)
     texts = dict(zip(values, _texts(values.values(), digits), strict=True))
     print_record(format, {"phase": form.phase.value, **format_asymptotics(form, digits), **texts})
@@ -155,6 +158,14 @@ def zeros(model: Model, length: str, digits: int, format: str) -> None:
     with showing_progress():
         rows = [format_parts(zero, digits) for zero in model.zeros(length, **_precision(digits))]
     print_rows(format, ["real", "imag"], rows)
+
+
+def _is_within_reach(length: str) -> bool:
+    from masep._rates import MAX_LENGTH
+    from qfuncs.proving import read_exact
+
+    size: Any = read_exact(length, "L")
+    return bool(size <= MAX_LENGTH)
 
 
 def _precision(digits: int, exact: bool = False) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Which methods apply to a request, and which of them is fastest."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -10,6 +12,10 @@ from masep._partition.request import Request
 from qfuncs import DomainError
 
 MAX_LINEAR_LENGTH = 10**6
+# A list of lengths is divided between two methods only if it would take more seconds than this.
+_WORTH_DIVIDING = 1
+_CUTS_TRIED = 20
+_MOST_DIVIDED = 10_000
 
 
 def check_method_name(method: object) -> None:
@@ -34,6 +40,29 @@ def choose_method(request: Request, method: object, repeats: int = 1) -> str:
     fastest = min(seconds, key=seconds.__getitem__)
     costs.check_work(request, fastest, repeats)
     return fastest
+
+
+def divide_by_method(request: Request, method: object) -> list[tuple[Request, str]]:
+    """Do as ``choose_method`` does, but give short and long lattices a method each where that pays."""
+    check_method_name(method)
+    lengths = sorted(set(request.lengths))
+    if (
+        method == "auto"
+        and 1 < len(lengths) <= _MOST_DIVIDED
+        and (seconds := least_seconds(request)) > _WORTH_DIVIDING
+    ):
+        cuts = range(1, len(lengths), 1 + len(lengths) // _CUTS_TRIED)
+        pairs = [[replace(request, lengths=tuple(part)) for part in (lengths[:n], lengths[n:])] for n in cuts]
+        best = min(pairs, key=lambda pair: sum(map(least_seconds, pair)))
+        if 2 * sum(map(least_seconds, best)) < seconds:
+            return [(part, choose_method(part, method)) for part in best]
+    return [(request, choose_method(request, method))]
+
+
+def least_seconds(request: Request) -> float:
+    """Estimate the work of the fastest method, which is infinite if none applies."""
+    applicable = (name for name, obstacle in _OBSTACLES.items() if not obstacle(request))
+    return min((costs.seconds(request, name) for name in applicable), default=math.inf)
 
 
 def _no_method(request: Request, obstacles: dict[str, str]) -> str:

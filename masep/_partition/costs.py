@@ -82,7 +82,7 @@ def zeros_seconds(L: int, bits: int) -> float:
 
 
 def check_work(request: Request, method: str, repeats: int = 1) -> None:
-    """Refuse a request whose estimate is past the limit, and name the longest L that is within it."""
+    """Refuse a request whose estimate is past the limit, and name a shorter L that is within it."""
     if repeats * seconds(request, method) <= MAX_SECONDS:
         return
     within, past = -1, request.longest + 1
@@ -97,7 +97,7 @@ def check_work(request: Request, method: str, repeats: int = 1) -> None:
             "these rates and digits", "ask for fewer digits, a q further from 1 or less extreme rates"
         )
     advice = DROP_EXACT if request.exact else "or ask for fewer digits"
-    raise work_error(f"L = {request.longest:,}", f"L must be at most {within:,} here; {advice}")
+    raise work_error(f"L = {request.longest:,}", f"L up to {within:,} is within it; {advice}")
 
 
 def check_pass(request: Request, method: str) -> None:

@@ -30,7 +30,8 @@ _ADVICE = "densities(L) has the averages over all sites, and for q < 1 takes any
 def profile(rates: Rates, L: Any, dps: Any, exact: bool) -> Table:
     """Return the table of densities, with a row for each site and a column for each species."""
     bits, width = target_bits(dps), rates.species + 1
-    L = read_length(L, 0, _most_entries(rates, bits, exact) // width, _ADVICE)
+    longest = _most_entries(rates, bits, exact) // width
+    L = read_length(L, 0, longest if rates.q == 1 else min(longest, recursion_costs.MAX_LENGTH), _ADVICE)
     if L == 0:
         return to_table([], (0, width))
     # The species past a ratio of 0 never enter, and keep their exact zeros.

@@ -106,3 +106,10 @@ def test_regimes_without_a_formula_say_so():
         model_in(Phase.LOW_DENSITY).asymptotics(terms=2)
     with pytest.raises(DomainError, match="terms must be an integer from 1 to 200"):
         model_in(Phase.MAXIMAL_CURRENT).asymptotics(terms=10**6)
+
+
+def test_the_form_is_a_value_that_reaches_past_the_longest_lattice():
+    model, L = Model(q=0, alpha=1, beta=1), 10**40
+    assert model.asymptotics() == model.asymptotics() != model.asymptotics(2)
+    with mpmath.workdps(80):
+        assert_close(model.asymptotics()(L), mpmath.binomial(2 * L + 2, L + 1) / (L + 2), 35)

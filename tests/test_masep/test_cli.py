@@ -163,3 +163,15 @@ def test_help_explains_the_rates_and_has_examples(command):
     assert all(f"--{name} " in text for name in [*MODEL, "r"])
     assert "species N leaves" in text
     assert f"masep {command} " in text.split("Examples:")[1]
+
+
+def test_spellings_that_python_users_try():
+    assert output(f"z -L 10 {RATES} --dps 30") == output(f"z -L 10 {RATES} --digits 30")
+    assert "dps=3" in refusal(f"z -L 10 {RATES} dps=3")
+    assert "repeat it" in refusal(f"z -L 10 {RATES} --r 1/2,1/3")
+
+
+def test_the_asymptotic_form_past_the_longest_lattice():
+    record = json.loads(output(f"asymptotics -L 1e30 {RATES} --format json"))
+    assert "asymptotic_Z" in record
+    assert "Z" not in record

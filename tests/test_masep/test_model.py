@@ -52,3 +52,8 @@ def test_a_model_is_a_value():
 def test_a_violated_constraint_is_named(change, message):
     with pytest.raises(DomainError, match=message):
         Model(**{**RATES, **change})
+
+
+def test_rounded_rates_get_a_hint():
+    with pytest.raises(DomainError, match="strings or fractions"):
+        Model(q=0, alpha=1 / 3, gamma=2 / 3, beta=1)

@@ -67,3 +67,10 @@ def test_a_product_state_at_any_length():
 def test_an_empty_lattice_has_no_density():
     with pytest.raises(DomainError, match="L must be an integer from 1"):
         PHASES["low density"].densities(0)
+
+
+def test_a_list_of_lengths_gives_a_row_each():
+    model = PHASES["low density"]
+    assert model.densities([1, 3], exact=True).tolist() == [
+        list(enumeration.densities(model, L)) for L in (1, 3)
+    ]

@@ -82,11 +82,6 @@ def test_where_the_leading_residue_vanishes(L):
     assert with_roots("1/2", 5, "-1/3", **HALVES).partition_function(L, -2) == (-1) ** L
 
 
-def test_very_near_the_symmetric_point():
-    model = LOW.replace(q="0.9995")
-    assert_close(model.partition_function(10**9), model.asymptotics()(10**9), 14)
-
-
 def test_a_narrow_peak_near_the_symmetric_point():
     model = MAXIMAL.replace(q="0.9")
     assert_close(
@@ -195,7 +190,7 @@ def test_an_interrupt_leaves_nothing_behind(stage):
         (MAXIMAL, {"L": 5, "xi": 1j, "exact": True}, "real fugacities"),
         (MAXIMAL, {"L": 10**6, "method": "recursion"}, "needs L from 0 to 20,000"),
         (MAXIMAL, {"L": 10**18, "method": "enumeration"}, "L"),
-        (MAXIMAL, {"L": 10**4, "exact": True}, r"L must be at most [\d,]+ here; drop exact=True"),
+        (MAXIMAL, {"L": 10**4, "exact": True}, r"L up to [\d,]+ is within it; drop exact=True"),
         (MAXIMAL, {"L": 10**9, "exact": True}, "drop exact=True"),
         (MAXIMAL, {"L": 10**9, "dps": 10**5}, "fewer digits"),
         (MAXIMAL.replace(q=2), {"L": 5, "method": "contour"}, "needs q"),
@@ -233,3 +228,22 @@ def test_balls_of_few_bits_hold_the_exact_value(data, model, method):
     for bits in (20, 40):
         assert enclose(method, bits).overlaps(tight)
     assert tight.contains(0) or enclose(method, 160).rel_accuracy_bits() > 30
+
+
+def test_lengths_and_fugacities_broadcast():
+    table = MAXIMAL.partition_function([[1], [3]], np.array([0, 0.5, 0]), exact=True)
+    assert table.tolist() == [
+        [enumeration.partition_function(MAXIMAL, L, xi) for xi in (0, "1/2", 0)] for L in (1, 3)
+    ]
+    with pytest.raises(DomainError, match="do not broadcast"):
+        MAXIMAL.partition_function([1, 2], [1, 2, 3])
+    with pytest.raises(DomainError, match="rectangular"):
+        MAXIMAL.partition_function([[1, 2], [3]])
+
+
+def test_short_and_long_lattices_get_a_method_each():
+    # The contour is far too slow for the first two, and nothing else reaches the last.
+    model = LOW.replace(q="0.9995")
+    first, last, second = model.partition_function([2, 10**9, 3])
+    assert_close([first, second], model.partition_function([2, 3], method="enumeration"), 15)
+    assert_close(last, model.asymptotics()(10**9), 14)

@@ -115,3 +115,9 @@ def test_a_refused_plot_leaves_an_earlier_file_whole(tmp_path):
     assert ".png, .svg or .pdf" in refusal(f"plot profile -L 3 {RATES} -o {tmp_path}/a.csv")
     assert "no folder" in refusal(f"plot profile -L 3 {RATES} -o {tmp_path}/missing/a.png")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_narrow_distribution_fills_the_axes(ax):
+    (curve,) = plot.number_distribution(TWO, 2000, ax).lines
+    assert ax.get_xlim()[1] < 50
+    assert sum(curve.get_ydata()) == pytest.approx(1, abs=1e-3)

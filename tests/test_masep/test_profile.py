@@ -110,7 +110,7 @@ def test_species_that_never_enter_are_exactly_absent():
         (MODEL, -1, {}, "L must be an integer"),
         (MODEL, 2.5, {}, "L must be an integer"),
         (MODEL, 10**18, {}, "densities"),
-        (MODEL, 30_000, {}, "L must be at most"),
+        (MODEL, 30_000, {}, "L must be an integer from 0 to 20,000"),
         (MODEL, 2000, {"exact": True}, "drop exact=True"),
         (MODEL, 2000, {"dps": 50_000}, "L must be at most"),
         (MODEL.replace(q=1), 10**9, {}, "densities"),

@@ -73,6 +73,7 @@ def test_bad_ranges(make, cause):
         ("0;5", "0 5"),
         ("lin:0:1:3; 7", "0 1/2 1 7"),
         ("log:1e-2:1:3", "1/100 1/10 1"),
+        ("0.5,1,2", "1/2 1 2"),
         ("−1..1", "-1 0 1"),
     ],
 )
@@ -81,7 +82,7 @@ def test_typed_lists(typed, values):
 
 
 @pytest.mark.parametrize(
-    "typed", ["0,5", "-0,5", "1,5e-3", "0,1,0,2", "0.1; 0,25", "lin:0,1:0,9:5", "1,000.5"]
+    "typed", ["0,5", "-0,5", "1,5e-3", "0,1,0,2", "0.1; 0,25", "lin:0,1:0,9:5", "1,000.5", "1,250.5"]
 )
 def test_a_decimal_comma_is_never_read_as_a_list(typed):
     with pytest.raises(DomainError, match="decimal comma"):

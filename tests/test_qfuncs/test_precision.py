@@ -1,3 +1,5 @@
+import copy
+import pickle
 import threading
 
 import flint
@@ -61,3 +63,11 @@ def test_a_thread_cannot_change_the_precision_under_another():
     prove(slow, 20)
     other.join()
     assert seen == [True]
+
+
+@pytest.mark.parametrize("compute", [arb.pi, lambda: acb(2, 3).sqrt()])
+def test_digits_survive_pickling_and_copying(compute):
+    value = prove(compute, 60)
+    assert isinstance(value, (mpmath.mpf, mpmath.mpc))
+    assert value != +value  # it holds more than mpmath's precision
+    assert pickle.loads(pickle.dumps(copy.deepcopy(value))) == value
