@@ -56,13 +56,16 @@ def distribution(model: Model, output: str, length: str, log: bool) -> None:
 
 
 @plot.command(epilog=options.examples("plot convergence -o ratio.png -L log:10:1e9:40 RATES"))
-@options.lengths(default=["log:1:1e6:40"], show_default=True)
+@options.lengths()
 @_figure
 def convergence(model: Model, output: str, lengths: tuple[str, ...]) -> None:
-    """Z_L over its asymptotic form."""
+    """Z_L over its asymptotic form.
+
+    Without -L it draws the lengths of log:1:1e6:40 that take under about a second each.
+    """
     from masep._cli._lists import read_lengths
 
-    _draw("convergence", output, model, read_lengths(lengths))
+    _draw("convergence", output, model, *([read_lengths(lengths)] if lengths else []))
 
 
 @plot.command(epilog=options.examples("plot zeros -o zeros.png -L 60 RATES"))

@@ -54,7 +54,7 @@ def divide_by_method(request: Request, method: object) -> list[tuple[Request, st
         cuts = range(1, len(lengths), 1 + len(lengths) // _CUTS_TRIED)
         pairs = [[replace(request, lengths=tuple(part)) for part in (lengths[:n], lengths[n:])] for n in cuts]
         best = min(pairs, key=lambda pair: sum(map(least_seconds, pair)))
-        if 2 * sum(map(least_seconds, best)) < seconds:
+        if sum(map(least_seconds, best)) < min(seconds / 2, recursion_costs.MAX_SECONDS):
             return [(part, choose_method(part, method)) for part in best]
     return [(request, choose_method(request, method))]
 

@@ -246,7 +246,7 @@ def _contour(request: Request, L: int) -> float:
     log_size = lam + max(_log(rates.s), _log(rates.c), 0) + abs(_log(request.fugacities.fastest))
     terms = _gaussian_terms(rates.q, log_size, bits) if rates.p else math.sqrt(bits)
     # The bounds are loose, and each node dearer, unless the peak is narrow enough to have bounds of its own.
-    nodes = (bits + (40 / step if L * step < 30 else 60 / step / math.sqrt(L * step))) / 3
+    nodes = (bits + (160 / step if L * step < 30 else 120 / step / math.sqrt(L * step))) / 3
     poles = log_size / step
     # On a long lattice all but the first residues are bounded and not worked out.
     residues = poles * (10 + min(poles, bits / (1 + L * step)) * 3)
