@@ -25,6 +25,9 @@ class _LongComplex(mp.mpc):  # type: ignore[misc]
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(tuple(map(int, part)) for part in self._mpc_)
 
+    def __repr__(self) -> str:
+        return repr(mp.make_mpc(self._mpc_))
+
 
 def _restore(*parts: tuple[int, int, int, int]) -> Any:
     return _long_number([(sign, libmp.MPZ(mantissa), *rest) for sign, mantissa, *rest in parts])

@@ -69,5 +69,12 @@ def test_a_thread_cannot_change_the_precision_under_another():
 def test_digits_survive_pickling_and_copying(compute):
     value = prove(compute, 60)
     assert isinstance(value, (mpmath.mpf, mpmath.mpc))
+    assert repr(value).startswith(("mpf(", "mpc("))
     assert value != +value  # it holds more than mpmath's precision
     assert pickle.loads(pickle.dumps(copy.deepcopy(value))) == value
+
+
+def test_a_stored_pickle_opens():
+    # These bytes stand for users' files, so they never change.
+    stored = b"cqfuncs._results\n_restore\n((I0\nL1180591620717411303425L\nI-70\nI71\nttR."
+    assert pickle.loads(stored) - 1 == 2.0**-70
