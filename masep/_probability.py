@@ -13,6 +13,7 @@ from masep._partition.evaluator import Evaluator
 from masep._partition.request import Fugacities, Request
 from masep._rates import Rates, read_list
 from masep._results import Lift, evaluate
+from masep._work import check_precision
 from qfuncs.proving import Scalar, integer_power, read_integer, target_bits
 
 
@@ -33,7 +34,7 @@ def probability(rates: Rates, configuration: Any, dps: Any, exact: bool) -> Any:
 
     def formula(lift: Lift) -> list[Scalar]:
         if not exact:
-            recursion_costs.check_precision(recursion_costs.working_cost(L, ctx.prec))
+            check_precision(recursion_costs.working_cost(L, ctx.prec))
         weight = recursion.suffix_weights(rates, recursion.letter_matrices(rates, L, lift), word, lift)(L)
         weight *= math.prod(integer_power(lift(base), exponent) for base, exponent in factors)
         return [weight / Evaluator(request, method, lift, {})(request.fugacities)[0]]

@@ -6,12 +6,12 @@ from flint import fmpq
 
 from masep._partition import coefficients as two_species
 from masep._partition import costs, limits, species
-from masep._partition.choice import MAX_LINEAR_LENGTH, choose_method, divide_by_method
+from masep._partition.choice import MAX_LINEAR_LENGTH, check_pass, check_work, choose_method, divide_by_method
 from masep._partition.evaluator import Contours, Evaluator
-from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities, Request, recognise_zero
 from masep._rates import MAX_LENGTH, Rates, read_fugacity, read_length, read_list
 from masep._results import Lift, evaluate
+from masep._work import MAX_SECONDS, work_error
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, read_integer, target_bits
 
@@ -87,10 +87,10 @@ def coefficients(
     length = read_length(L, 0, MAX_LINEAR_LENGTH, "densities and variances take any L")
     wanted = slice(None) if k is ... else slice(index := read_integer(k, "k", 0, length), index + 1)
     request = make_request(rates, (length,), Fugacities.uniform(rates), dps, exact)
-    costs.check_work(request, "coefficients")
+    check_work(request, "coefficients")
 
     def formula(lift: Lift) -> list[Scalar]:
-        costs.check_pass(request, "coefficients")
+        check_pass(request, "coefficients")
         values = coefficient_values(rates, length, lift)
         total = sum(values) if normalised else 1
         return [value / total for value in values[wanted]]
@@ -107,7 +107,7 @@ def equilibrium_factor(rates: Rates, ell: Any, fugacities: Any, dps: Any, exact:
     )
     request = make_request(rates, (count,), Fugacities.by_species(rates, [*middle, fmpq(1)]), dps, exact)
     if costs.equilibrium_seconds(request, every_length=False) > MAX_SECONDS:
-        raise costs.work_error(f"ell = {count:,}", "lower ell; without exact=True, q ≤ 1 takes any ell")
+        raise work_error(f"ell = {count:,}", "lower ell; without exact=True, q ≤ 1 takes any ell")
 
     def formula(lift: Lift) -> list[Scalar]:
         value = species.equilibrium_factor(rates.q, rates.r, request.fugacities.middle, count, lift)

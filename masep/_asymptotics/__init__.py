@@ -11,12 +11,12 @@ from masep._arrays import read_lengths
 from masep._asymptotics import leading
 from masep._asymptotics.expansion import relative_expansion
 from masep._partition import costs
-from masep._partition.recursion_costs import MAX_SECONDS
 from masep._partition.request import Fugacities
 from masep._phase import Phase, phase_of
 from masep._quantities import make_request
 from masep._rates import Rates
 from masep._results import Table, to_table
+from masep._work import MAX_SECONDS, work_error
 from qfuncs import DomainError
 from qfuncs.proving import Scalar, integer_power, powers, prove_all, read_integer, to_ball
 
@@ -122,4 +122,4 @@ def _expansion(rates: Rates, terms: int) -> list[Scalar]:
 def _check_work(rates: Rates, terms: int, dps: Any) -> None:
     request = make_request(rates, (), Fugacities.uniform(rates), dps, exact=False)
     if rates.q < 1 and costs.asymptotics_seconds(request, terms) > MAX_SECONDS:
-        raise costs.work_error("these asymptotics", "ask for fewer terms or digits, or move q away from 1")
+        raise work_error("these asymptotics", "ask for fewer terms or digits, or move q away from 1")

@@ -1,14 +1,15 @@
-"""Which methods apply to a request, and which of them is fastest."""
+"""Which methods apply to a request, which of them is fastest, and whether its work is within the limit."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from masep._methods import METHODS
 from masep._partition import costs, limits, recursion_costs, species
 from masep._partition.request import Request
+from masep._work import DROP_EXACT, MAX_SECONDS, check_precision, work_error
 from qfuncs import DomainError
 
 MAX_LINEAR_LENGTH = 10**6
@@ -38,7 +39,7 @@ def choose_method(request: Request, method: object, repeats: int = 1) -> str:
             raise DomainError(f"method {method!r} {obstacles[str(method)]}; try method='auto'")
         raise DomainError(_no_method(request, obstacles))
     fastest = min(seconds, key=seconds.__getitem__)
-    costs.check_work(request, fastest, repeats)
+    check_work(request, fastest, repeats)
     return fastest
 
 
@@ -54,7 +55,7 @@ def divide_by_method(request: Request, method: object) -> list[tuple[Request, st
         cuts = range(1, len(lengths), 1 + len(lengths) // _CUTS_TRIED)
         pairs = [[replace(request, lengths=tuple(part)) for part in (lengths[:n], lengths[n:])] for n in cuts]
         best = min(pairs, key=lambda pair: sum(map(least_seconds, pair)))
-        if sum(map(least_seconds, best)) < min(seconds / 2, recursion_costs.MAX_SECONDS):
+        if sum(map(least_seconds, best)) < min(seconds / 2, MAX_SECONDS):
             return [(part, choose_method(part, method)) for part in best]
     return [(request, choose_method(request, method))]
 
@@ -63,6 +64,34 @@ def least_seconds(request: Request) -> float:
     """Estimate the work of the fastest method, which is infinite if none applies."""
     applicable = (name for name, obstacle in _OBSTACLES.items() if not obstacle(request))
     return min((costs.seconds(request, name) for name in applicable), default=math.inf)
+
+
+def check_work(request: Request, method: str, repeats: int = 1) -> None:
+    """Refuse a request whose estimate is past the limit, and name a shorter L that is within it."""
+    if repeats * costs.seconds(request, method) <= MAX_SECONDS:
+        return
+    within, past = -1, request.longest + 1
+    while past - within > 1:
+        trial = (within + past) // 2
+        fits = repeats * costs.seconds(replace(request, lengths=(trial,)), method) <= MAX_SECONDS
+        within, past = (trial, past) if fits else (within, trial)
+    if within == request.longest:
+        raise work_error(f"{len(request.lengths):,} lengths at once", "split the list of L")
+    if method == "contour" or within < 0:
+        raise work_error(
+            "these rates and digits", "ask for fewer digits, a q further from 1 or less extreme rates"
+        )
+    advice = DROP_EXACT if request.exact else "or ask for fewer digits"
+    raise work_error(f"L = {request.longest:,}", f"L up to {within:,} is within it; {advice}")
+
+
+def check_pass(request: Request, method: str) -> None:
+    """Stop a precision loop that has climbed so far that its next pass is hopeless."""
+    if (
+        ctx.prec > 4 * request.bits
+        and (bits := ctx.prec - costs.guard_bits(request, method)) > 4 * request.bits
+    ):
+        check_precision(costs.seconds(replace(request, bits=bits), method))
 
 
 def _no_method(request: Request, obstacles: dict[str, str]) -> str:

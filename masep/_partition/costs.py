@@ -8,16 +8,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from masep._partition import recursion_costs, species
-from masep._partition.recursion_costs import DROP_EXACT, MAX_SECONDS
 from masep._partition.request import Request
 from masep._rates import MAX_LENGTH, Rates
-from qfuncs import DomainError
+from masep._work import MAX_BYTES
 from qfuncs.proving import Scalar, height
 
-_MAX_BYTES = 3 * 10**9
 # What a number takes in Python besides its digits.
 OBJECT_BYTES = 100
 _LENGTHS_SAMPLED = 50
@@ -30,7 +28,7 @@ def seconds(request: Request, method: str) -> float:
     rates, longest = request.rates, request.longest
     linear = method == "coefficients" or (method == "closed_form" and not rates.q)
     # These methods hold about six lists of L numbers.
-    if linear and 6 * longest * (OBJECT_BYTES + _number_bits(request, longest) / 8) > _MAX_BYTES:
+    if linear and 6 * longest * (OBJECT_BYTES + _number_bits(request, longest) / 8) > MAX_BYTES:
         return math.inf
     if rates.q == 1:
         return _over_lengths(_symmetric, request) + linear * longest * 1e-5
@@ -81,31 +79,6 @@ def zeros_seconds(L: int, bits: int) -> float:
     return (40 + L / 2) * L * L * _ball_operation(bits)
 
 
-def check_work(request: Request, method: str, repeats: int = 1) -> None:
-    """Refuse a request whose estimate is past the limit, and name a shorter L that is within it."""
-    if repeats * seconds(request, method) <= MAX_SECONDS:
-        return
-    within, past = -1, request.longest + 1
-    while past - within > 1:
-        trial = (within + past) // 2
-        fits = repeats * seconds(replace(request, lengths=(trial,)), method) <= MAX_SECONDS
-        within, past = (trial, past) if fits else (within, trial)
-    if within == request.longest:
-        raise work_error(f"{len(request.lengths):,} lengths at once", "split the list of L")
-    if method == "contour" or within < 0:
-        raise work_error(
-            "these rates and digits", "ask for fewer digits, a q further from 1 or less extreme rates"
-        )
-    advice = DROP_EXACT if request.exact else "or ask for fewer digits"
-    raise work_error(f"L = {request.longest:,}", f"L up to {within:,} is within it; {advice}")
-
-
-def check_pass(request: Request, method: str) -> None:
-    """Stop a precision loop that has climbed so far that its next pass is hopeless."""
-    if ctx.prec > 4 * request.bits and (bits := ctx.prec - guard_bits(request, method)) > 4 * request.bits:
-        recursion_costs.check_precision(seconds(replace(request, bits=bits), method))
-
-
 def guard_bits(request: Request, method: str) -> int:
     """Estimate the bits that a method loses."""
     rates, L = request.rates, request.longest
@@ -114,13 +87,6 @@ def guard_bits(request: Request, method: str) -> int:
         lost += recursion_costs.guard_bits(rates, L)
     # Rounding up lets nearby lengths share the work of one precision.
     return 16 * math.ceil(lost / 16)
-
-
-def work_error(cause: str, advice: str) -> DomainError:
-    return DomainError(
-        f"the work for {cause} is estimated to be past the limit of {MAX_SECONDS} seconds "
-        f"or {_MAX_BYTES // 10**9} GB: {advice}"
-    )
 
 
 def cancelled_bits(rates: Rates, L: int) -> float:

@@ -6,7 +6,8 @@ from typing import TypeAlias
 from flint import ctx, fmpq
 
 from masep._arithmetic import dot
-from masep._partition import coefficients, costs, limits, recursion, species
+from masep._partition import coefficients, limits, recursion, species
+from masep._partition.choice import check_pass
 from masep._partition.contour import Contour
 from masep._partition.request import Fugacities, Request
 from masep._progress import tracked
@@ -25,7 +26,7 @@ class Evaluator:
     """
 
     def __init__(self, request: Request, method: str, lift: Lift, contours: Contours) -> None:
-        costs.check_pass(request, method)
+        check_pass(request, method)
         self._rates, self._lengths, self._method, self._lift = request.rates, request.lengths, method, lift
         self._contours = contours
         self._values: dict[tuple[Scalar, Scalar], list[Scalar]] = {}

@@ -4,16 +4,14 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from masep._rates import Rates
-from qfuncs import DomainError, PrecisionError
+from masep._work import DROP_EXACT, MAX_SECONDS
+from qfuncs import DomainError
 from qfuncs.proving import height
 
 MAX_LENGTH = 20_000
-# Work that is estimated to take longer than this is refused.
-MAX_SECONDS = 600
-DROP_EXACT = "drop exact=True and ask for the digits that you need"
 
 
 def cost(rates: Rates, L: int, bits: int) -> float:
@@ -63,12 +61,3 @@ def check_length(L: int, seconds: Callable[[int], float], work: str, advice: str
     if L > MAX_LENGTH or seconds(L) > MAX_SECONDS:
         longest = bisect_right(range(1, MAX_LENGTH + 1), float(MAX_SECONDS), key=seconds)
         raise DomainError(f"L must be at most {longest:,} for {work}, not {L:,}; {advice}")
-
-
-def check_precision(seconds: float) -> None:
-    """Stop a precision loop whose next pass is estimated to take far longer than work that is let in."""
-    if seconds > 4 * MAX_SECONDS:
-        raise PrecisionError(
-            f"cancellation calls for {ctx.prec:,} bits of working precision, which "
-            f"is estimated to take over {4 * MAX_SECONDS} seconds; use a smaller L or a q further from 1"
-        )

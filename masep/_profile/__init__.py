@@ -17,6 +17,7 @@ from masep._profile.plan import Plan, choose_plan
 from masep._profile.sites import site_weights
 from masep._rates import Rates, read_length
 from masep._results import Lift, Table, evaluate, keep_exact, to_table
+from masep._work import DROP_EXACT, check_precision
 from qfuncs.proving import Scalar, height, target_bits, widen
 
 # The memory for the result, and for the partial products that are kept rather than recomputed.
@@ -45,7 +46,7 @@ def profile(rates: Rates, L: Any, dps: Any, exact: bool) -> Table:
             L,
             lambda n: choose_plan(rates, n, bits, exact).seconds(rates, n),
             "an exact profile with these rates" if exact else "a profile with these rates and digits",
-            recursion_costs.DROP_EXACT if exact else _ADVICE,
+            DROP_EXACT if exact else _ADVICE,
         )
         plan = choose_plan(rates, L, bits, exact)
         weights, guard = partial(_weights, rates, L, plan), plan.bits - bits
@@ -82,7 +83,7 @@ def _weights(rates: Rates, L: int, plan: Plan, lift: Lift) -> Iterable[Vector]:
     q, r, ones = rates.q, rates.r, [fmpq(1)] * (rates.species - 1)
     if lift is not keep_exact:
         plan = plan._replace(bits=ctx.prec)
-        recursion_costs.check_precision(plan.seconds(rates, L))
+        check_precision(plan.seconds(rates, L))
     basis = Counts(q, lift) if plan.by_counts else Powers(q, lift)
     if plan.by_counts:
         tables = marked_weights(q, r, L, basis, lift)

@@ -57,3 +57,10 @@ def test_a_violated_constraint_is_named(change, message):
 def test_rounded_rates_get_a_hint():
     with pytest.raises(DomainError, match="strings or fractions"):
         Model(q=0, alpha=1 / 3, gamma=2 / 3, beta=1)
+
+
+def test_a_stored_pickle_opens():
+    # These bytes stand for users' files, so they never change.
+    stored = b"ccopy_reg\n_reconstructor\n(cmasep\nModel\nc__builtin__\nobject\nNtR"
+    stored += b"(dVq\nV1/2\nsValpha\nV1\nsVbeta\nV2\nsVgamma\nV1\nsVdelta\nV0\nsVr\n(lV2/3\na(V1\nV2\ntasb."
+    assert pickle.loads(stored) == Model(q="1/2", alpha=1, beta=2, gamma=1, r=["2/3", (1, 2)])

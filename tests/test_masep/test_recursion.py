@@ -7,6 +7,7 @@ from support import assert_close, reference
 from masep import DomainError, Model, PrecisionError, enumeration
 from masep._partition import recursion, recursion_costs
 from masep._results import keep_exact
+from masep._work import check_precision
 from qfuncs.proving import at_precision, prove, read_exact, to_ball
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
@@ -51,4 +52,4 @@ def test_limits_name_the_longest_lattice():
     with pytest.raises(DomainError, match="these rates and digits"):
         recursion_costs.check_size(rates, 10_000, exact=False, bits=300_000)
     with pytest.raises(PrecisionError, match="smaller L"):
-        recursion_costs.check_precision(recursion_costs.working_cost(10_000, 100_000))
+        check_precision(recursion_costs.working_cost(10_000, 100_000))
