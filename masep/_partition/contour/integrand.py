@@ -1,6 +1,6 @@
-"""The integrand without g^L on the unit circle: its values at the nodes, and its residues.
+"""The integrand on the unit circle: its values at the nodes, and its residues.
 
-It is (λc, bc, cd;q)∞ (q, z², z⁻²;q)∞ Φ(z) / ∏_u (uz, u/z;q)∞, and does not change under z → 1/z.
+It is (λc, bc, cd;q)∞ (q, z², z⁻²;q)∞ Φ(z) g(z)^L / ∏_u (uz, u/z;q)∞, and does not change under z → 1/z.
 """
 
 import math
@@ -22,6 +22,7 @@ class Weight:
         self.ladders = {u: Ladder(parameters, u) for u in FAMILIES if not parameters.values[u].is_zero()}
         self.euler = parameters.pochhammer(parameters.q)
         self.nodes: dict[tuple[int, int], tuple[acb, arb, arb]] = {}
+        self.site_powers: dict[tuple[int, int, int], arb] = {}
         self._divisors: dict[tuple[int, int], tuple[Scalar, Scalar, Scalar]] = {}
 
     def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[acb, arb, arb]:
@@ -34,6 +35,13 @@ class Weight:
                 divisor *= _squared_modulus(pochhammer(z * self.parameters.values[family]))
             self.nodes[key] = z, 2 * z.real, _squared_modulus(pochhammer(z * z)) / divisor
         return self.nodes[key]
+
+    def site_power(self, rule: ball.TrapezoidRule, j: int, L: int) -> arb:
+        """Return g^L at the node. For N species and a huge L this is the dearest factor, so it is kept."""
+        key = rule.count, j, L
+        if key not in self.site_powers:
+            self.site_powers[key] = self.parameters.site_power(self.at_node(rule, j)[1], L)
+        return self.site_powers[key]
 
     def lambda_divisor(self, parameters: Parameters, z: acb, x: arb, node: tuple[int, int]) -> Scalar:
         """Return (λz, λ/z;q)∞. N species ask for λ, λq, λq², … in turn, and each is one factor less."""
@@ -69,18 +77,18 @@ class Integrand:
             weight.ladders if lam == 0 else {LAMBDA: Ladder(self.parameters, LAMBDA), **weight.ladders}
         )
         self.constant = weight.euler * self.parameters.pair_constant(CONSTANT_PAIRS)
-        self.nodes: dict[tuple[int, int, int], tuple[arb, Scalar]] = {}
+        self.nodes: dict[tuple[int, int, int], Scalar] = {}
         self._phis: dict[int, Phi] = {}
         self._residues: dict[tuple[int, ...], Residues] = {}
 
-    def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[arb, Scalar]:
-        """Return z + 1/z at the node, and the integrand there over its constant factor."""
+    def at_node(self, rule: ball.TrapezoidRule, j: int, L: int) -> Scalar:
+        """Return the integrand at the node, with g^L but without the constant factor."""
         key = rule.count, math.ceil(rule.width), j
         if key not in self.nodes:
             z, x, weight = self._weight.at_node(rule, j)
             divisor = self._weight.lambda_divisor(self.parameters, z, x, (rule.count, j))
-            self.nodes[key] = x, weight * self.phi(rule.width)(x) / divisor
-        return self.nodes[key]
+            self.nodes[key] = weight * self.phi(rule.width)(x) / divisor
+        return self.nodes[key] * self._weight.site_power(rule, j, L)
 
     def residues(self, family: int, among: list[int]) -> Residues:
         """Return a family's residues, split from those of the families ``among`` that share its poles."""

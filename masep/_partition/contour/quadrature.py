@@ -44,6 +44,8 @@ class Contour:
             self._integrands.clear()
         if len(self._weight.nodes) > _MAX_SAVED_NODES:
             self._weight.forget()
+        if len(self._weight.site_powers) > _MAX_SAVED_NODES:
+            self._weight.site_powers.clear()
         if lam not in self._integrands:
             self._integrands[lam] = Integrand(self._weight, lam)
         return self._integrands[lam]
@@ -103,8 +105,7 @@ def _choose_width(integrand: Integrand, spread: float, bits: int) -> float:
 def _peak_size(integrand: Integrand, L: int, spread: float, width: float) -> arb:
     """Estimate the integral over the unit circle from one point on the shoulder of the peak."""
     probe = ball.TrapezoidRule(4 * 2 ** math.floor(math.log2(1 + math.sqrt(spread))), width)
-    x, value = integrand.at_node(probe, 0)
-    size: arb = abs(integrand.constant * value * integrand.parameters.site_power(x, L)) / probe.count
+    size: arb = abs(integrand.constant * integrand.at_node(probe, 0, L)) / probe.count
     return size
 
 
@@ -116,8 +117,5 @@ def _shared_rule(rule: ball.TrapezoidRule) -> ball.TrapezoidRule:
 
 def _sum_nodes(integrand: Integrand, rule: ball.TrapezoidRule, L: int, needed: int) -> Scalar:
     """Return the share of the first nodes and their conjugates in half the mean over all nodes."""
-    total = arb(0)
-    for j in tracked(range(needed), "nodes"):
-        x, value = integrand.at_node(rule, j)
-        total += value * integrand.parameters.site_power(x, L)
+    total = sum((integrand.at_node(rule, j, L) for j in tracked(range(needed), "nodes")), arb(0))
     return integrand.constant * total / rule.count
