@@ -1,11 +1,13 @@
 """Z_L and what is built on it, at q = 1/2 and 50 digits unless stated, on a fresh model each time."""
 
+import statistics
 import time
+from functools import partial
 
 import mpmath
 
 from benchmarks.peers import DIGITS, PHASES, mpmath_integral, plain_recursion
-from benchmarks.timing import seconds
+from benchmarks.timing import ratio, seconds
 from masep import Model
 
 GENERIC = PHASES["maximal current"]
@@ -27,12 +29,12 @@ CRITICAL = {
 }
 
 
-def cost(rates, quantity, L, species=2, dps=DIGITS):
-    return seconds(lambda: getattr(Model(**rates, r=RATIOS[: species - 2]), quantity)(L, dps=dps))
+def job(rates, quantity, L, species=2, dps=DIGITS):
+    return lambda: getattr(Model(**rates, r=RATIOS[: species - 2]), quantity)(L, dps=dps)
 
 
-def z_cost(rates, L, **options):
-    return cost(rates, "partition_function", L, **options)
+def z_job(rates, L, **options):
+    return job(rates, "partition_function", L, **options)
 
 
 class EachPhase:
@@ -58,54 +60,54 @@ class AgainstMpmath(EachPhase):
 
     def track_speedup_at_100(self, peer_seconds, phase):
         """The target is 10,000."""
-        return peer_seconds / z_cost(self.rates, 100)
+        return peer_seconds / statistics.median(seconds(z_job(self.rates, 100)) for _ in range(50))
 
 
 class Ratios(EachPhase):
     def track_speedup_over_plain_recursion(self, phase):
         """L = 1000. The target is 50."""
-        return seconds(lambda: plain_recursion(self.rates, 1000)) / z_cost(self.rates, 1000)
+        return ratio(partial(plain_recursion, self.rates, 1000), z_job(self.rates, 1000))
 
     def track_length_1e12_over_1e3(self, phase):
         """The target is at most 3."""
-        return z_cost(self.rates, 10**12) / z_cost(self.rates, 1000)
+        return ratio(z_job(self.rates, 10**12), z_job(self.rates, 1000))
 
     def track_slowest_critical_point_over_this_phase(self, phase):
         """L = 10¹². The target is at most 10."""
-        return max(z_cost(rates, 10**12) for rates in CRITICAL.values()) / z_cost(self.rates, 10**12)
+        return max(ratio(z_job(rates, 10**12), z_job(self.rates, 10**12)) for rates in CRITICAL.values())
 
     def track_500_digits_over_50(self, phase):
         """L = 10⁶. The target is at most 300."""
-        return z_cost(self.rates, 10**6, dps=500) / z_cost(self.rates, 10**6)
+        return ratio(z_job(self.rates, 10**6, dps=500), z_job(self.rates, 10**6))
 
     def track_1000_digits_over_100(self, phase):
         """L = 10⁶. The target is at most 300."""
-        return z_cost(self.rates, 10**6, dps=1000) / z_cost(self.rates, 10**6, dps=100)
+        return ratio(z_job(self.rates, 10**6, dps=1000), z_job(self.rates, 10**6, dps=100))
 
     def track_run_of_100_lengths_over_fresh_models(self, phase):
-        return z_cost(self.rates, range(10**6, 10**6 + 100)) / (100 * z_cost(self.rates, 10**6))
+        return ratio(z_job(self.rates, range(10**6, 10**6 + 100)), z_job(self.rates, 10**6)) / 100
 
     def track_ten_species_over_two(self, phase):
         """L = 10⁹ against L = 10⁶. The target is at most 40."""
-        return z_cost(self.rates, 10**9, species=10) / z_cost(self.rates, 10**6)
+        return ratio(z_job(self.rates, 10**9, species=10), z_job(self.rates, 10**6))
 
     def track_densities_of_four_species_over_z(self, phase):
         """L = 10⁹ against L = 10⁶. The target is at most 400."""
-        return cost(self.rates, "densities", 10**9, species=4) / z_cost(self.rates, 10**6)
+        return ratio(job(self.rates, "densities", 10**9, species=4), z_job(self.rates, 10**6))
 
 
 class Coefficients(EachPhase):
     def track_1e3_over_plain_recursion(self, phase):
         """The target is at most 1."""
-        return cost(self.rates, "coefficients", 1000) / seconds(lambda: plain_recursion(self.rates, 1000))
+        return ratio(job(self.rates, "coefficients", 1000), partial(plain_recursion, self.rates, 1000))
 
     def track_1e4_over_1e3(self, phase):
         """The target is at most 20."""
-        return cost(self.rates, "coefficients", 10**4) / cost(self.rates, "coefficients", 1000)
+        return ratio(job(self.rates, "coefficients", 10**4), job(self.rates, "coefficients", 1000))
 
     def track_1e5_over_1e4(self, phase):
         """The target is at most 15."""
-        return cost(self.rates, "coefficients", 10**5) / cost(self.rates, "coefficients", 10**4)
+        return ratio(job(self.rates, "coefficients", 10**5), job(self.rates, "coefficients", 10**4))
 
 
 def peakmem_coefficients_at_1e4():

@@ -7,28 +7,24 @@ import mpmath
 from flint import acb, arb, ctx, fmpq
 
 import qfuncs
+from benchmarks.timing import ratio
 from qfuncs import ball
 
-from .timing import seconds
 
-
-def _seconds_at_varied_points(function, make_first, turn):
-    """Time a function of two full-length arguments, with q near turn/2 and both changing at each call."""
+def _call_at_varied_points(function, make_first, turn):
+    """Return a call with two full-length arguments, q near turn/2, that are different each time."""
     generator = random.Random(0)
 
     def uniform(low, high):
         return low + (high - low) * mpmath.ldexp(generator.getrandbits(mpmath.mp.prec), -mpmath.mp.prec)
 
     points = itertools.cycle([(make_first(uniform), turn * uniform(0.49, 0.51)) for _ in range(64)])
-    return seconds(lambda: function(*next(points)))
+    return lambda: function(*next(points))
 
 
 def _speedup(name, make_first, digits, turn=1):
     with mpmath.workdps(digits):
-        theirs, ours = (
-            _seconds_at_varied_points(getattr(m, name), make_first, turn) for m in (mpmath, qfuncs)
-        )
-    return theirs / ours
+        return ratio(*(_call_at_varied_points(getattr(m, name), make_first, turn) for m in (mpmath, qfuncs)))
 
 
 def _real(uniform):
@@ -70,8 +66,10 @@ class NearTheCircle:
     unit = "ratio"
 
     def track_slowdown(self, a, q):
-        near = seconds(lambda: qfuncs.qpochhammer(q if a == "q" else a, q, dps=50))
-        return near / seconds(lambda: qfuncs.qpochhammer("1/2", "1/2", dps=50))
+        return ratio(
+            lambda: qfuncs.qpochhammer(q if a == "q" else a, q, dps=50),
+            lambda: qfuncs.qpochhammer("1/2", "1/2", dps=50),
+        )
 
 
 class TenTimesTheDigits:
@@ -82,8 +80,10 @@ class TenTimesTheDigits:
     unit = "ratio"
 
     def track_product(self, digits, q):
-        more = seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=10 * digits))
-        return more / seconds(lambda: qfuncs.qpochhammer("0.3", q, dps=digits))
+        return ratio(
+            lambda: qfuncs.qpochhammer("0.3", q, dps=10 * digits),
+            lambda: qfuncs.qpochhammer("0.3", q, dps=digits),
+        )
 
 
 class RogersSzego:
@@ -94,8 +94,10 @@ class RogersSzego:
     unit = "ratio"
 
     def track_slowdown(self, q):
-        high = seconds(lambda: qfuncs.rogers_szego(10**18, 1, "1/3", q, dps=50))
-        return high / seconds(lambda: qfuncs.rogers_szego(10**3, 1, "1/3", q, dps=50))
+        return ratio(
+            lambda: qfuncs.rogers_szego(10**18, 1, "1/3", q, dps=50),
+            lambda: qfuncs.rogers_szego(10**3, 1, "1/3", q, dps=50),
+        )
 
 
 class ManyPoints:

@@ -1,7 +1,7 @@
 """Density profiles at q = 1/2 and 50 digits, and the exact enumeration."""
 
 from benchmarks.peers import PHASES, plain_recursion
-from benchmarks.timing import seconds
+from benchmarks.timing import ratio
 from masep import Model, enumeration
 
 RATES = PHASES["maximal current"]
@@ -14,12 +14,12 @@ def _profile(L, r=()):
 
 def track_profile_over_plain_recursion():
     """N = 2, L = 1000. The target is at most 5."""
-    return seconds(lambda: _profile(1000)) / seconds(lambda: plain_recursion(RATES, 1000))
+    return ratio(lambda: _profile(1000), lambda: plain_recursion(RATES, 1000))
 
 
 def track_four_species_over_two():
     """L = 200. The target is at most 200."""
-    return seconds(lambda: _profile(200, RATIOS)) / seconds(lambda: _profile(200))
+    return ratio(lambda: _profile(200, RATIOS), lambda: _profile(200))
 
 
 track_profile_over_plain_recursion.unit = track_four_species_over_two.unit = "ratio"

@@ -25,6 +25,10 @@ def time_q(q):
     Model(**{**RATES, "q": q}).partition_function(10**6, dps=DIGITS)
 
 
+def time_q_on_a_longer_lattice(q):
+    Model(**{**RATES, "q": q}).partition_function(10**9, dps=DIGITS)
+
+
 def time_zeros():
     Model(**RATES).zeros(200, dps=DIGITS)
 
@@ -40,3 +44,4 @@ time_length.params, time_length.param_names = ([100, 10**3, 10**6, 10**18], list
 time_digits.params, time_digits.param_names = [15, 50, 200, 1000], ["digits"]
 time_species.params, time_species.param_names = [3, 10, 100], ["N"]
 time_q.params, time_q.param_names = ["1/10", "0.9", "0.99"], ["q"]
+time_q_on_a_longer_lattice.params, time_q_on_a_longer_lattice.param_names = ["0.99", "0.999"], ["q"]

@@ -7,7 +7,7 @@ import mpmath
 from flint import fmpq
 
 import qfuncs
-from benchmarks.timing import seconds
+from benchmarks.timing import ratio
 
 
 def _calls(function, r, s, z):
@@ -31,7 +31,7 @@ class AgainstMpmath:
 
     def _speedup(self, digits, r, s, z):
         with mpmath.workdps(digits):
-            return seconds(_calls(mpmath.qhyper, r, s, z)) / seconds(_calls(qfuncs.qhyper, r, s, z))
+            return ratio(_calls(mpmath.qhyper, r, s, z), _calls(qfuncs.qhyper, r, s, z))
 
     def track_2phi2(self, digits):
         """Targets: 2, 3 and 2."""

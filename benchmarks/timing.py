@@ -1,20 +1,26 @@
 """The stopwatch behind every ratio, so that both sides are timed the same way."""
 
+import statistics
 import time
 
-_BUDGET_SECONDS = 0.25
 _BATCH_SECONDS = 0.02
+_ROUNDS = 9
+_BUDGET_SECONDS = 2
 
 
 def seconds(call):
-    """Return the best time per call over batches that fill a quarter of a second, or of one longer call."""
-    best = float("inf")
-    deadline = time.perf_counter() + _BUDGET_SECONDS
-    while time.perf_counter() < deadline:
-        calls, elapsed, start = 0, 0.0, time.perf_counter()
-        while elapsed < _BATCH_SECONDS:
-            call()
-            calls += 1
-            elapsed = time.perf_counter() - start
-        best = min(best, elapsed / calls)
-    return best
+    """Return the time per call in one batch of calls, which is a single call if that is long."""
+    calls, elapsed, start = 0, 0.0, time.perf_counter()
+    while elapsed < _BATCH_SECONDS:
+        call()
+        calls += 1
+        elapsed = time.perf_counter() - start
+    return elapsed / calls
+
+
+def ratio(above, below):
+    """Return the median ratio of two calls' times. They take turns, since a machine's speed drifts."""
+    ratios, deadline = [], time.perf_counter() + _BUDGET_SECONDS
+    while len(ratios) < _ROUNDS and time.perf_counter() < deadline:
+        ratios.append(seconds(above) / seconds(below))
+    return statistics.median(ratios)
