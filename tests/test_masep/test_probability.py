@@ -1,8 +1,8 @@
 import itertools
 
+import mpmath
 import numpy as np
 import pytest
-from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import models
@@ -39,7 +39,8 @@ def test_tiny_probabilities_have_full_relative_precision(q, word):
 
 
 def test_the_empty_lattice_gives_the_partition_function():
-    expected = mpq(10, 9) ** 300 / mpq(*map(int, MODEL.partition_function(300, dps=40).as_integer_ratio()))
+    with mpmath.workdps(40):
+        expected = (mpmath.mpf(10) / 9) ** 300 / MODEL.partition_function(300)
     assert_close(MODEL.probability(np.zeros(300, dtype=int), dps=30), expected, 30)
 
 
