@@ -7,7 +7,7 @@ from functools import partial
 import mpmath
 
 from benchmarks.peers import DIGITS, PHASES, mpmath_integral, plain_recursion
-from benchmarks.timing import ratio, seconds
+from benchmarks.timing import REHEARSAL, ratio, seconds
 from masep import Model
 
 GENERIC = PHASES["maximal current"]
@@ -49,10 +49,12 @@ class EachPhase:
 
 class AgainstMpmath(EachPhase):
     def setup_cache(self):
-        start = time.perf_counter()
-        value = mpmath_integral(GENERIC, 100)
+        digits, start = 10 if REHEARSAL else DIGITS, time.perf_counter()
+        value = mpmath_integral(GENERIC, 100, digits)
         elapsed = time.perf_counter() - start
-        assert mpmath.almosteq(value, Model(**GENERIC).partition_function(100, dps=DIGITS), 1e-45)
+        assert mpmath.almosteq(
+            value, Model(**GENERIC).partition_function(100, dps=DIGITS), 10 ** (5 - digits)
+        )
         return elapsed
 
     def setup(self, peer_seconds, phase):
@@ -107,7 +109,8 @@ class Coefficients(EachPhase):
 
     def track_1e5_over_1e4(self, phase):
         """The target is at most 15."""
-        return ratio(job(self.rates, "coefficients", 10**5), job(self.rates, "coefficients", 10**4))
+        L = 100 if REHEARSAL else 10**4
+        return ratio(job(self.rates, "coefficients", 10 * L), job(self.rates, "coefficients", L))
 
 
 def peakmem_coefficients_at_1e4():

@@ -37,9 +37,9 @@ def plain_recursion(rates, L):
         return total / (1 - q) ** L
 
 
-def mpmath_integral(rates, L):
+def mpmath_integral(rates, L, digits):
     """Return Z_L from the paper's integral over the unit circle, which is right only at maximal current."""
-    with mpmath.workdps(DIGITS):
+    with mpmath.workdps(digits):
         q, alpha, gamma, beta, delta = map(mpmath.mpf, rates.values())
         lam, c, s = gamma / alpha, (1 - q) / (alpha + gamma) - 1, (1 - q + delta - beta) / beta
         gap = mpmath.sqrt(s * s + 4 * delta / beta)

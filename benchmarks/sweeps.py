@@ -6,9 +6,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.timing import REHEARSAL
 from masep.sweep import linear, run
 
-_REPEATS = 2
+_REPEATS = 1 if REHEARSAL else 2
 # A process inherits the peak of the one that starts it, so a small one stands between asv and the sweep.
 _PEAK_MEMORY = """
 import resource, subprocess, sys
@@ -50,7 +51,7 @@ def track_speedup_on_two_cores():
 
 def track_memory_for_30_times_the_points():
     """The target is 1."""
-    return _peak_memory(30_000) / _peak_memory(1000)
+    return _peak_memory(1000 if REHEARSAL else 30_000) / _peak_memory(1000)
 
 
 track_speedup_on_two_cores.unit = track_memory_for_30_times_the_points.unit = "ratio"

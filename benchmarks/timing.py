@@ -1,10 +1,14 @@
 """The stopwatch behind every ratio, so that both sides are timed the same way."""
 
+import os
 import statistics
 import time
 
+# CI sets this to run every benchmark on the least work that exercises it. The figures then mean nothing.
+REHEARSAL = bool(os.environ.get("BENCHMARK_REHEARSAL"))
+
 _BATCH_SECONDS = 0.02
-_ROUNDS = 9
+_ROUNDS = 1 if REHEARSAL else 9
 _BUDGET_SECONDS = 2
 
 
