@@ -17,7 +17,7 @@ project = "masep"
 release = masep.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "formulas"]
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docsite/api/*.rst"]
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*/*.md", "docsite/api/*.rst"]
 exclude_patterns = [".*", "build"]
 # It would turn the two hyphens of an option into a dash.
 smartquotes = False

@@ -20,8 +20,8 @@ def test_mypy_accepts_right_calls_and_catches_wrong_ones():
 
 
 def test_the_stubs_follow_the_source():
-    for path, text in runpy.run_path(str(TYPING / "stubs.py"))["stubs"]().items():
-        assert path.read_text(encoding="utf-8") == text, "run tests/typing/stubs.py"
+    for path, text in runpy.run_path(str(TYPING.parents[1] / "tools/stubs.py"))["stubs"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run tools/stubs.py"
         assert "Any" not in text
 
 

@@ -6,7 +6,7 @@ With T the shift n → n + 1 and ζ the fugacity of the fastest species,
 
 where B_n expands ((1 + ζz)(1 + 1/z))^L in continuous q-Hermite polynomials. B ends at n = L, so every sum is
 finite and the formula holds for any q ≠ 1. For balls and q < 1 the sums are cut, and the cost is linear in L.
-"The coefficients" in docs/bounds.md derives the formula and bounds the cuts.
+"The coefficients" in docs/bounds/counts.md derives the formula and bounds the cuts.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 For q ≠ 1, basis row n of the letters E, A and D is ⟨W|dⁿ. Then ⟨W| is (1, 0, 0, …), and |V⟩ obeys a
 three-term recurrence. At q = 1 the entries are linear in n, and |V⟩ is (1, 0, 0, …) too. A word of length L
-reaches no further than row L, so nothing is cut. See "The recursion" in docs/bounds.md.
+reaches no further than row L, so nothing is cut. See "The recursion" in docs/bounds/partition.md.
 
 The steps multiply entry by entry. Polynomial arithmetic would have to form (1 − qⁿ)·v as v − qⁿ·v, which
 widens the balls at every step.

@@ -7,7 +7,7 @@ Give the two kinds of site the fugacities x and y. Expanding C^L in Chebyshev po
 
 The poles of V lie on geometric progressions in x alone and in y alone. Moving them onto the binomials leaves
 a numerator N whose coefficients die like a Gaussian, so the sum is short, whatever L. "The number of holes or
-of the fastest species" in docs/bounds.md derives this and bounds the cut.
+of the fastest species" in docs/bounds/counts.md derives this and bounds the cut.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 Ball arithmetic adds up the moduli of the coefficients, so radii grow much faster than the solutions do. Here
 each block of steps starts from the midpoints, and the radii are carried across it by the block's own matrix.
-See "Radii across a block" in docs/bounds.md.
+See "Radii across a block" in docs/bounds/partition.md.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,7 @@
 """The two factors of each term of Newton's sum for q > 1, near any index k however large.
 
 Here Q = 1/q. A fugacity is a positive rational, or the series 1 + ε; bounds take its constant term. The
-proofs are in "Reverse bias" of docs/bounds.md.
+proofs are in "Reverse bias" of docs/bounds/partition.md.
 """
 
 import math

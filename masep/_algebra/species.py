@@ -1,7 +1,7 @@
 """From two species to N: the equilibrium factors Z°_ℓ, and Z_L = Σ_ℓ Z°_ℓ 𝒵_{L,ℓ}.
 
 ``middle`` is always the tuple of the middle species' fugacities in order of depth, and ``r`` has the
-ratios that link them. The cuts are bounded in "N species" of docs/bounds.md.
+ratios that link them. The cuts are bounded in "N species" of docs/bounds/partition.md.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Where to cut the sums whose terms die like q^(k²/2), and what the cut leaves out.
 
-The bound is in the section of that name in docs/bounds.md.
+The bound is in the section of that name in docs/bounds/partition.md.
 """
 
 from flint import arb, fmpq

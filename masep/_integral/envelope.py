@@ -2,7 +2,7 @@
 
 A crude bound takes most factors at their worst, anywhere on the circle. As q nears 1 that is exponentially
 too large. Then the circle is cut into arcs. On each, the logarithm of every factor is convex or concave in
-cos θ, so three points bound it to second order. See "Bounds along a circle" in docs/bounds.md.
+cos θ, so three points bound it to second order. See "Bounds along a circle" in docs/bounds/contour.md.
 """
 
 import heapq

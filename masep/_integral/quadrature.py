@@ -2,7 +2,7 @@
 
 The integrand is a narrow peak. The rule has about √L nodes, of which only those under the peak are worked
 out. Every pole near or outside the circle is accounted for exactly, so none needs more nodes. See "The sum"
-in docs/bounds.md.
+in docs/bounds/contour.md.
 """
 
 import math

@@ -3,7 +3,7 @@
 They are in closed form, with the zeros of the numerator already divided out, so a pinch is an ordinary
 point. What is left singular is two or three families sharing a pole. Their parameters are then power series
 in a splitting ε, and the residues add up to a series whose constant term is the answer. See "The residues"
-in docs/bounds.md.
+in docs/bounds/contour.md.
 """
 
 import math
@@ -131,7 +131,7 @@ class Residues:
     def _uniform_bound(self, count: int, rim: arb) -> tuple[arb, arb]:
         """Bound the first ``count`` residues without g^L, and the factor by which splitting moves a pole.
 
-        See "Many residues at once" in docs/bounds.md.
+        See "Many residues at once" in docs/bounds/contour.md.
         """
         q, values, u = self._q, self._whole.values, self._whole.values[self._family]
         gaps, largest = [], rim.max(abs(u))

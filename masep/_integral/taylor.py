@@ -2,7 +2,7 @@
 
 With w = 2 − z − 1/z, the integrand is w(4 − w)·g^L times a function H that is analytic about 0 ≤ w ≤ 4. Each
 power of w integrates to a beta function, and gains about log₂ L bits. See "The Taylor series" in
-docs/bounds.md.
+docs/bounds/contour.md.
 """
 
 import math

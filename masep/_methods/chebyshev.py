@@ -2,7 +2,7 @@
 
 The integrand obeys a q-difference equation, so the u_n obey a recurrence whose coefficients are polynomials
 in qⁿ. It has no singular points in the parameters, which makes it the method for q near 1 where the contour
-cancels. See "Chebyshev moments" in docs/bounds.md.
+cancels. See "Chebyshev moments" in docs/bounds/partition.md.
 """
 
 import math

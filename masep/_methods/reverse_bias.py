@@ -2,7 +2,7 @@
 
 With y_k = |c| q^k and g_k = (y_k − 1)(η − ζ/y_k)/(q − 1), Z_L = Σ_k M_k h_(L−k)(g_0, …, g_k), where h is the
 complete homogeneous symmetric polynomial. Every term is positive, and they fall like a Gaussian from their
-peak. "Reverse bias" in docs/bounds.md bounds the three sums that are cut.
+peak. "Reverse bias" in docs/bounds/partition.md bounds the three sums that are cut.
 """
 
 import math

@@ -4,12 +4,12 @@ import math
 from functools import partial
 
 from masep._algebra import estimates
-from masep._algebra.integrals import Integrals
 from masep._core.results import Lift
 from masep._core.work import Work
 from masep._integral import taylor
 from masep._integral.integrand import Integrand
 from masep._methods.contour import ByContour
+from masep._methods.contour.integrals import Integrals
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar
 

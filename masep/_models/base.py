@@ -1,7 +1,7 @@
 """What both models offer, in the same words.
 
 A method imports its own observable, so that a program loads only those that it uses. After changing a
-signature here or in a subclass, run tests/typing/stubs.py, which writes overloads.pyi.
+signature here or in a subclass, run tools/stubs.py, which writes overloads.pyi.
 """
 
 from abc import ABC, abstractmethod

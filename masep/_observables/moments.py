@@ -1,8 +1,9 @@
 """The mean and the variance of each species' number, as derivatives of Z_L in its fugacity.
 
 f(ζ) = Z_L(ζ)/Z_L(1) is the mean of ζⁿ, where 0 ≤ n ≤ L. That bounds all its derivatives, so differences of
-balls have a proved error: see "Densities and variances" in docs/bounds.md. Exact results put a power series
-in place of ζ. So does q > 1, where a mean can be as small as q^−L and no difference would resolve it.
+balls have a proved error: see "Densities and variances" in docs/bounds/partition.md. Exact results put a
+power series in place of ζ. So does q > 1, where a mean can be as small as q^−L and no difference would
+resolve it.
 """
 
 from collections.abc import Callable

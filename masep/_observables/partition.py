@@ -100,7 +100,7 @@ def recognise_zero(value: Scalar, rates: Rates, fugacities: Fugacities, L: int) 
 def _denominator_bits(rates: Rates, fugacities: Fugacities, L: int) -> int:
     """Return n such that Z_L and Z°_L are each 0 or at least 2^−n in modulus.
 
-    See "Exact zeros" in docs/bounds.md, under the contour integral.
+    See "Exact zeros" in docs/bounds/contour.md, under the contour integral.
     """
     numbers = [rates.alpha, rates.beta, rates.gamma, rates.delta] * 2 + [*rates.r, *fugacities.values]
     if rates.species > 1:

@@ -1,4 +1,4 @@
-# Written by tests/typing/stubs.py from the signatures in the source. Run that script to change it.
+# Written by tools/stubs.py from the signatures in the source. Run that script to change it.
 # ruff: noqa
 # fmt: off
 # mypy: disable-error-code="overload-overlap"

@@ -1,4 +1,7 @@
-"""Ball arithmetic on numpy arrays, with long doubles as midpoints. See docs/bounds.md, "Arrays of floats"."""
+"""Ball arithmetic on numpy arrays, with long doubles as midpoints.
+
+See docs/bounds/qfuncs.md, "Arrays of floats".
+"""
 
 from __future__ import annotations
 

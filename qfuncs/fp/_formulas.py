@@ -1,4 +1,4 @@
-"""The commonest functions on whole arrays at once. The bounds are in docs/bounds.md, "Arrays of floats".
+"""The commonest functions on whole arrays at once: see "Arrays of floats" in docs/bounds/qfuncs.md.
 
 A formula takes the arguments by name. It may return None, or balls that are not tight: those points are then
 computed one by one.

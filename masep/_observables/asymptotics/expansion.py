@@ -2,7 +2,7 @@
 
 With w = 2 − z − 1/z, the integrand is w(4 − w) g^L times a function H that is analytic near w = 0. Each term
 w^m of its Taylor series integrates to a beta function, whose expansion in 1/L is Stirling's (DLMF 5.11.8).
-"Asymptotics and zeros" in docs/bounds.md bounds the species that are cut.
+"Asymptotics and zeros" in docs/bounds/partition.md bounds the species that are cut.
 """
 
 import math
@@ -11,14 +11,14 @@ from flint import arb, ctx, fmpq, fmpq_poly, fmpq_series
 
 from masep._algebra import species
 from masep._algebra.estimates import log_step
-from masep._algebra.integrals import numerator_of, parameters_of, sum_over_species
-from masep._algebra.numerators import Phi
 from masep._core.arithmetic import dot
 from masep._core.results import keep_exact
 from masep._core.work import Work, check_work
 from masep._integral.integrand import Numerator
 from masep._integral.parameters import A, C, Root, UndecidedError, finite
 from masep._integral.taylor import Disc
+from masep._methods.contour.integrals import numerator_of, parameters_of, sum_over_species
+from masep._methods.contour.numerators import Phi
 from masep._rates import Rates
 from qfuncs.proving import Scalar, at_precision, norm, powers, to_ball, widen
 

@@ -7,10 +7,10 @@ from flint import arb, fmpq
 
 from masep._algebra import species
 from masep._algebra.closed_forms import Symmetric
-from masep._algebra.integrals import numerator_of, parameters_of, sum_over_species, sums_inside
 from masep._integral.integrand import Numerator
 from masep._integral.parameters import FAMILIES, A, B, C, Parameters, Root, UndecidedError
 from masep._integral.residues import Residues
+from masep._methods.contour.integrals import numerator_of, parameters_of, sum_over_species, sums_inside
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities
 from masep._rates.phase import Phase, left_parameter

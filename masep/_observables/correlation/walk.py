@@ -1,6 +1,7 @@
 """The weight of events from the matrix product, with one partial product for each state of a memory.
 
-For balls and q < 1, the words with many deep particles are cut. "Correlations" in docs/bounds.md bounds them.
+For balls and q < 1, the words with many deep particles are cut. "Correlations" in docs/bounds/words.md bounds
+them.
 """
 
 import math

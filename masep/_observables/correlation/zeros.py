@@ -1,4 +1,7 @@
-"""Where a correlation is exactly 0 for a reason that holds at any L. See "Correlations" in docs/bounds.md."""
+"""Where a correlation is exactly 0 for a reason that holds at any L.
+
+See "Correlations" in docs/bounds/words.md.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial

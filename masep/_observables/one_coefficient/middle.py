@@ -5,7 +5,7 @@ It is λ^k (bc, cd;q)_k/((q;q)_k (1 − q)^L) times the coefficient of s^(L−k)
     (1 + s)^(2L) (1 − s²) Ψ(s)/(bs, cs, ds;q)∞, where
     Ψ(s) = (q, qs², bcdq^k s;q)∞ ₃φ₂(bs, cs, ds; qs², bcdq^k s; q^(k+1)).
 
-"One coefficient" in docs/bounds.md derives this.
+"One coefficient" in docs/bounds/counts.md derives this.
 """
 
 import math

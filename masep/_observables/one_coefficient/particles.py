@@ -6,7 +6,7 @@ With F(x) = (1 + x)^L/(x^k (a/x, c/x, bx, dx;q)∞), it is the constant term in 
 
 where K = (x/y, y/x, ac/xy, bdxy;q)∞. K vanishes if x and y are both inner poles or both outer ones. Those
 terms would be exponentially larger than the sum, and so are never formed. "One coefficient" in
-docs/bounds.md derives this.
+docs/bounds/counts.md derives this.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 The contour encloses the inner poles u·q^j and no outer pole 1/(w·q^j). It is moved to a circle through the
 saddle of (1 + x)^n/x^k, where few nodes of the trapezoid rule count, and the poles that it meets add their
-residues. f is to be analytic for x ≠ 0. See "One coefficient" in docs/bounds.md.
+residues. f is to be analytic for x ≠ 0. See "One coefficient" in docs/bounds/counts.md.
 """
 
 import math

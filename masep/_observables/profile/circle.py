@@ -1,6 +1,6 @@
 """x^m as a sum of a few fractions 1/(u − x), if m is so high that only the top of the spectrum counts.
 
-It is Cauchy's formula on a tiny circle about the top. See "Powers on a circle" in docs/bounds.md.
+It is Cauchy's formula on a tiny circle about the top. See "Powers on a circle" in docs/bounds/words.md.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 It is Cauchy's formula on the ellipse u = top·cosh²((δ + iθ)/2), by the trapezoid rule in θ. As u^m is a
 narrow peak at θ = 0, the number of nodes that count does not grow with m. See "Powers on an ellipse" in
-docs/bounds.md.
+docs/bounds/words.md.
 """
 
 import math

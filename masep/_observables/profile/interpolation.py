@@ -1,4 +1,7 @@
-"""Many values of an analytic function from a few at Chebyshev's points: "Many sites" in docs/bounds.md."""
+"""Many values of an analytic function from a few at Chebyshev's points.
+
+See "Many sites" in docs/bounds/words.md.
+"""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,7 +1,7 @@
 """The densities of one or two species at any sites, for q < 1, at a cost that does not grow with L.
 
 A site's weight is ⟨W|Cⁱ X Cʲ|V⟩ for a letter X. Each power is a short sum of resolvents, over the nodes of an
-ellipse or a circle. See "Sites of a long lattice" in docs/bounds.md.
+ellipse or a circle. See "Sites of a long lattice" in docs/bounds/words.md.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 Past row ``depth``, C is taken to be constant along its diagonals, so that a solution goes on as a geometric
 sequence. Vectors are in the basis where C has ones below its diagonal. "Sites of a long lattice" in
-docs/bounds.md bounds the errors.
+docs/bounds/words.md bounds the errors.
 """
 
 import math

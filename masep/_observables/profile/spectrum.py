@@ -3,7 +3,7 @@
 There C is self-adjoint, and ⟨W| is the first basis vector. |V⟩ is a sum of geometric vectors |x⟩ = (xⁿ) with
 x = b q^k and x = d q^k (the Andrews–Askey integral), of which those with x ≥ 1 have no finite norm. C takes
 |x⟩ to g(x)|x⟩ plus a multiple of |qx⟩, so the large x form ladders that are kept apart from the rest. See
-"Sites of a long lattice" in docs/bounds.md.
+"Sites of a long lattice" in docs/bounds/words.md.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,7 @@
 """q-numbers, q-factorials of integers, and q-binomial and q-multinomial coefficients.
 
-The definitions are DLMF 5.18.2 and 17.2.27. The reductions are in docs/bounds.md, "q-binomial coefficients".
+The definitions are DLMF 5.18.2 and 17.2.27. The reductions are in docs/bounds/qfuncs.md, "q-binomial
+coefficients".
 """
 
 from collections.abc import Callable, Sequence

@@ -1,6 +1,6 @@
 """Series that are an infinite product times a rational function, recognised from exact parameters.
 
-The products are DLMF 17.5.1 and 17.5.2. The test for zeros is proved in docs/bounds.md, "Exact zeros".
+The products are DLMF 17.5.1 and 17.5.2. The test for zeros is proved in docs/bounds/qfuncs.md, "Exact zeros".
 """
 
 import math

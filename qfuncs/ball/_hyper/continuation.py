@@ -3,7 +3,7 @@
 Term k is z^k g(q^k)/g(1), where g(x) = (qx; q)∞ ∏(bx; q)∞ / ∏(ax; q)∞ = Σ g_j x^j. With x = q^n, the sum
 from term n on, divided by term n, is therefore Σ_j g_j x^j/(1 − z q^j) over Σ_j g_j x^j.
 
-Both sums are cut with the bound in docs/bounds.md, "The tail as geometric series".
+Both sums are cut with the bound in docs/bounds/qfuncs.md, "The tail as geometric series".
 """
 
 from __future__ import annotations

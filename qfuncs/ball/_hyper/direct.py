@@ -1,6 +1,6 @@
 """Term-by-term summation for |q| < 1 and power ≥ 0, with a geometric bound on the tail.
 
-The bound is proved in docs/bounds.md, "The geometric tail".
+The bound is proved in docs/bounds/qfuncs.md, "The geometric tail".
 """
 
 import math

@@ -1,6 +1,6 @@
 """The quick method for a series whose terms fall like q^(k²/2): Horner's rule, from the last term back.
 
-Late terms are small, so they get fewer bits. See docs/bounds.md, "Horner's rule".
+Late terms are small, so they get fewer bits. See docs/bounds/qfuncs.md, "Horner's rule".
 """
 
 import math

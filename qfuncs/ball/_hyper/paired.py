@@ -1,6 +1,6 @@
 """The regularised ₂φ₂ with upper parameters aw and a/w, set up once for many values of w.
 
-Its tail is bounded in docs/bounds.md, "Φ".
+Its tail is bounded in docs/bounds/qfuncs.md, "Φ".
 """
 
 import math

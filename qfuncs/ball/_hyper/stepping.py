@@ -3,7 +3,7 @@
 With (ηf)(z) = f(qz), the series solves (1 − η) ∏(1 − bη/q) f = z (−η)^power ∏(1 − aη) f. That gives f(z)
 from f(qz), f(q²z), … exactly, so the method adds no error term of its own.
 
-See docs/bounds.md, "Stepping in z".
+See docs/bounds/qfuncs.md, "Stepping in z".
 """
 
 import math

@@ -2,7 +2,7 @@
 
 They are exact, so they add no error term of their own.
 
-Jackson's is DLMF 17.9.1. Both are stated in docs/bounds.md, "Transformations".
+Jackson's is DLMF 17.9.1. Both are stated in docs/bounds/qfuncs.md, "Transformations".
 """
 
 import math

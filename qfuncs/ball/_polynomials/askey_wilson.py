@@ -1,6 +1,6 @@
 """The Askey–Wilson polynomials on balls and rationals, with their weight and norm (DLMF §18.28(ii)).
 
-The sum, and the limits of the weight, are in docs/bounds.md, "Askey–Wilson polynomials".
+The sum, and the limits of the weight, are in docs/bounds/qfuncs.md, "Askey–Wilson polynomials".
 """
 
 import math

@@ -1,6 +1,6 @@
 """The homogeneous Rogers–Szegő polynomials: by their recurrence, or by the largest terms of their sum.
 
-Both truncations are bounded in docs/bounds.md, "Rogers–Szegő polynomials of large degree".
+Both truncations are bounded in docs/bounds/qfuncs.md, "Rogers–Szegő polynomials of large degree".
 """
 
 import math

@@ -1,6 +1,6 @@
 """The elliptic gamma function, as a quotient of two double products.
 
-Its one truncation is bounded in docs/bounds.md, "The elliptic gamma function".
+Its one truncation is bounded in docs/bounds/qfuncs.md, "The elliptic gamma function".
 """
 
 import math

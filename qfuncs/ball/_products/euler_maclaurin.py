@@ -1,6 +1,6 @@
 """The sums S_s(a) = Σ_k Li_(1−s)(a e^(−kt)) by Euler–Maclaurin summation, for small |t|.
 
-The formula is DLMF 2.10.1. Its remainder is bounded in docs/bounds.md, "Euler–Maclaurin summation".
+The formula is DLMF 2.10.1. Its remainder is bounded in docs/bounds/qfuncs.md, "Euler–Maclaurin summation".
 """
 
 import math

@@ -1,6 +1,6 @@
 """Euler's series (a; q)∞ = Σ (−a)^k q^(k(k−1)/2) / (q; q)_k, for |q| away from 1.
 
-This is DLMF 17.5.1. Its tail is bounded in docs/bounds.md, "Euler's series".
+This is DLMF 17.5.1. Its tail is bounded in docs/bounds/qfuncs.md, "Euler's series".
 """
 
 import math

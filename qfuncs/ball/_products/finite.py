@@ -1,6 +1,6 @@
 """(a; q)_n for an integer n ≥ 0 of any size and any q.
 
-The one truncation here is bounded in docs/bounds.md, "Finite products by the series of the logarithm".
+The one truncation here is bounded in docs/bounds/qfuncs.md, "Finite products by the series of the logarithm".
 """
 
 import math

@@ -1,6 +1,6 @@
 """(a; q)∞, its logarithm and its derivatives, for one q and any ball a.
 
-The identities that reduce a large a or a large n are in docs/bounds.md, "Large a and large n".
+The identities that reduce a large a or a large n are in docs/bounds/qfuncs.md, "Large a and large n".
 """
 
 import math

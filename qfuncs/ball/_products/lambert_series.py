@@ -2,7 +2,7 @@
 
 S_0 is −log (a; q)∞ and S_1 is Σ a q^k / (1 − a q^k). Neither series cancels as |q| nears 1.
 
-Their tails are bounded in docs/bounds.md, "The series of the logarithm".
+Their tails are bounded in docs/bounds/qfuncs.md, "The series of the logarithm".
 """
 
 import math

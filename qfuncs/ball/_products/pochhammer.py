@@ -1,6 +1,7 @@
 """The q-Pochhammer symbol on balls: its cases, and its exact zeros and poles.
 
-The definitions are those of DLMF §17.2(i). For the exact tests see docs/bounds.md, "Exact zeros and poles".
+The definitions are those of DLMF §17.2(i). For the exact tests see docs/bounds/qfuncs.md, "Exact zeros and
+poles".
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,6 @@
 """Jacobi's theta functions, on FLINT's modular transformations.
 
-Nothing is truncated here. The changes of variable are in docs/bounds.md, "Theta functions".
+Nothing is truncated here. The changes of variable are in docs/bounds/qfuncs.md, "Theta functions".
 """
 
 from flint import acb, acb_series, arb, ctx

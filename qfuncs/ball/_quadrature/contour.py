@@ -1,6 +1,6 @@
 """Integrals around an annulus by the trapezoid rule, with its bound proved by evaluation on balls.
 
-See docs/bounds.md, "Contour integrals".
+See docs/bounds/qfuncs.md, "Contour integrals".
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Tests that every valid integrand passes, and that one fails if it rounds z or drops its radius.
 
-See docs/bounds.md, "Checks on the integrand". Here h(z) is z·f(z).
+See docs/bounds/qfuncs.md, "Checks on the integrand". Here h(z) is z·f(z).
 """
 
 import math

@@ -1,6 +1,6 @@
 """The trapezoid rule for the mean of an analytic function over the unit circle.
 
-Its error is proved in docs/bounds.md, "The trapezoid rule".
+Its error is proved in docs/bounds/qfuncs.md, "The trapezoid rule".
 """
 
 import math

@@ -2,7 +2,7 @@
 
 The points x q^k then lie close together. On a *panel* of them, the product of m successive matrices is a
 smooth function of the first point. Its Taylor model gives that for 2m by one multiplication, so a panel of
-n points takes about log n steps. See docs/bounds.md, "Long recurrences".
+n points takes about log n steps. See docs/bounds/qfuncs.md, "Long recurrences".
 """
 
 import math

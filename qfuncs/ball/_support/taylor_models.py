@@ -1,7 +1,8 @@
 """Polynomials with ball coefficients that enclose a function of y for |y| ≤ 1, and matrices of them.
 
 A *model* encloses f if, at each y, some choice of coefficients within its balls gives f(y). Sums, products
-and changes of variable keep that true. The other steps are proved in docs/bounds.md, "Long recurrences".
+and changes of variable keep that true. The other steps are proved in docs/bounds/qfuncs.md, "Long
+recurrences".
 """
 
 from collections.abc import Sequence

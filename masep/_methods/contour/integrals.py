@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from flint import arb, ctx, fmpq
 
 from masep._algebra import estimates, species
-from masep._algebra.numerators import Phi, SumOverSpecies
 from masep._integral.integrand import Integrand, Numerator, Weight
 from masep._integral.parameters import A, B, C, D, Parameters, Root, UndecidedError
+from masep._methods.contour.numerators import Phi, SumOverSpecies
 from masep._rates import Rates
 from masep._rates.base import roots_of
 from masep._rates.fugacities import Fugacities

@@ -7,13 +7,13 @@ from functools import cached_property
 from flint import fmpq
 
 from masep._algebra import estimates, species
-from masep._algebra.integrals import Integrals, sums_inside
 from masep._core.progress import tracked
 from masep._core.results import Lift
 from masep._core.work import Work
 from masep._integral.integrand import Integrand
 from masep._integral.quadrature import Quadrature
 from masep._methods.base import Method
+from masep._methods.contour.integrals import Integrals, sums_inside
 from masep._rates import SingleRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar

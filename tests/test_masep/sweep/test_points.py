@@ -141,7 +141,9 @@ def test_a_sweep_serves_as_the_table_of_another(tmp_path):
 def test_a_stored_sweep_of_points_and_arguments_is_resumed(tmp_path, suffix):
     """The stored files stand for users' own, so they never change."""
     stored = (
-        (Path(__file__).parent / "sweeps" / f"version1_points{suffix}").read_bytes().replace(b"\r\n", b"\n")
+        (Path(__file__).parents[1] / "sweeps" / f"version1_points{suffix}")
+        .read_bytes()
+        .replace(b"\r\n", b"\n")
     )
     path = tmp_path / f"a{suffix}"
     path.write_bytes(stored[:-50])

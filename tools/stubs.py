@@ -1,4 +1,4 @@
-"""Write the stubs of qfuncs' functions and masep's models: ``python tests/typing/stubs.py``.
+"""Write the stubs of qfuncs' functions and masep's models: ``python tools/stubs.py``.
 
 A function has one signature in the source. What it returns depends on whether an argument is an array or a
 polynomial and on ``exact``, and a type checker needs an overload for each case.
@@ -18,7 +18,7 @@ import qfuncs
 import qfuncs.fp
 
 HEADER = """\
-# Written by tests/typing/stubs.py from the signatures in the source. Run that script to change it.
+# Written by tools/stubs.py from the signatures in the source. Run that script to change it.
 # ruff: noqa
 # fmt: off
 # mypy: disable-error-code="overload-overlap"

@@ -1,7 +1,7 @@
 """What the middle species put into the integrand: the paper's function Φ, and its sum over more species.
 
 Φ = (λb, λd;q)∞ ₂φ₂(λz, λ/z; λb, λd; q, bd) is symmetric in λ, b and d. The bounds are in "Φ" and "The
-species inside the integral" of docs/bounds.md.
+species inside the integral" of docs/bounds/contour.md.
 """
 
 import math

@@ -36,7 +36,7 @@ SMALL = {
 
 
 def stored(suffix):
-    return (Path(__file__).parent / "sweeps" / f"version1{suffix}").read_bytes().replace(b"\r\n", b"\n")
+    return (Path(__file__).parents[1] / "sweeps" / f"version1{suffix}").read_bytes().replace(b"\r\n", b"\n")
 
 
 @pytest.fixture(params=["csv", "jsonl"])
@@ -212,7 +212,7 @@ def test_extending_an_exact_sweep(path):
 
 
 def test_a_file_from_before_reverse_bias_had_asymptotics_keeps_its_columns(path):
-    content = (Path(__file__).parent / "sweeps" / f"version1_asymptotics{path.suffix}").read_bytes()
+    content = (Path(__file__).parents[1] / "sweeps" / f"version1_asymptotics{path.suffix}").read_bytes()
     *kept, last = content.replace(b"\r\n", b"\n").splitlines(keepends=True)
     path.write_bytes(b"".join(kept))
     assert run(path, q=[2, "1/2"], alpha=1, beta=1, quantities="asymptotics") == Summary(2, 1, 1, 1)
