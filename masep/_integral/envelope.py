@@ -94,8 +94,8 @@ class Envelope:
             concave = (abs(self._integrand.constant).abs_upper() * self._paired(z * z, 1)).log()
             concave += self._L * abs(self._parameters.site_weight(z + 1 / z)).log()
             divisors = (
-                self._paired(z, ladder.u) if isinstance(ladder.u, arb) else self._floors[family]
-                for family, ladder in self._integrand.ladders.items()
+                self._paired(z, poles.u) if isinstance(poles.u, arb) else self._floors[family]
+                for family, poles in self._integrand.poles.items()
             )
             size, convex = 2 * (self._cosh - cosine), -math.prod(divisors, start=arb(1)).log()
             self._points[angle] = _Point(
@@ -123,7 +123,7 @@ class Envelope:
 class Rim(Envelope):
     def __init__(self, integrand: Integrand, L: int, width: float) -> None:
         radius = arb(width).exp()
-        floors = {family: ladder.floor_on_rims(radius) for family, ladder in integrand.ladders.items()}
+        floors = {family: poles.floor_on_rims(radius) for family, poles in integrand.poles.items()}
         super().__init__(integrand, L, width, floors)
 
     def tight(self, tolerance: arb, slack: float) -> tuple[arb, fmpq]:
@@ -151,7 +151,7 @@ class Nodes(Envelope):
     """The nodes of a rule in the upper half of the unit circle."""
 
     def __init__(self, integrand: Integrand, L: int, rule: ball.TrapezoidRule) -> None:
-        floors = {family: ladder.floor_on_nodes(rule.count) for family, ladder in integrand.ladders.items()}
+        floors = {family: poles.floor_on_nodes(rule.count) for family, poles in integrand.poles.items()}
         super().__init__(integrand, L, 0, floors)
         self._count = rule.count
 

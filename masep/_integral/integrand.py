@@ -5,9 +5,9 @@ from itertools import repeat
 
 from flint import acb, arb, ctx
 
-from masep._integral.ladder import Ladder
 from masep._integral.newton_series import NewtonSeries
 from masep._integral.parameters import ALL_PAIRS, FAMILIES, A, Pairs, Parameters
+from masep._integral.pole_family import PoleFamily
 from qfuncs import ball
 from qfuncs.proving import Scalar, at_precision
 
@@ -67,13 +67,13 @@ class Weight:
         # Bounds need few digits of the products, and otherwise enough to tell close angles apart.
         self.rough = at_precision(24 + ctx.prec // 16, lambda: ball.QPochhammer(parameters.q))
         self.rough_bits = min(ctx.prec, 256 + ctx.prec // 8)
-        self.ladders = self.ladders_of(parameters, FAMILIES[1:])
+        self.poles = self.poles_of(parameters, FAMILIES[1:])
         self._nodes: dict[tuple[int, int], tuple[acb, arb, arb]] = {}
         self._divisors: dict[tuple[int, int], tuple[Scalar, arb, arb]] = {}
 
-    def ladders_of(self, parameters: Parameters, families: range) -> dict[int, Ladder]:
+    def poles_of(self, parameters: Parameters, families: range) -> dict[int, PoleFamily]:
         present = (family for family in families if not parameters.values[family].is_zero())
-        return {family: Ladder(parameters.values[family], parameters, self.rough) for family in present}
+        return {family: PoleFamily(parameters.values[family], parameters, self.rough) for family in present}
 
     def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[acb, arb, Scalar]:
         """Return the node z, z + 1/z, and |(z²;q)∞/(bz, cz, dz;q)∞|²."""
@@ -84,8 +84,8 @@ class Weight:
                 self._divisors.clear()
             pochhammer, z = self.parameters.pochhammer, rule.node(j)
             divisor = arb(1)
-            for ladder in self.ladders.values():
-                divisor *= _squared_modulus(pochhammer(z * ladder.u))
+            for poles in self.poles.values():
+                divisor *= _squared_modulus(pochhammer(z * poles.u))
             self._nodes[key] = z, 2 * z.real, _squared_modulus(pochhammer(z * z)) / divisor
         return self._nodes[key]
 
@@ -109,7 +109,7 @@ class Integrand:
 
     def __init__(self, weight: Weight, parameters: Parameters, numerator: Numerator) -> None:
         self.weight, self.parameters, self.numerator = weight, parameters, numerator
-        self.ladders = weight.ladders_of(parameters, FAMILIES[:1]) | weight.ladders
+        self.poles = weight.poles_of(parameters, FAMILIES[:1]) | weight.poles
         self.constant = weight.euler * parameters.pair_constant(numerator.pairs)
         self.entire = Entire(numerator, parameters)
         self._nodes: dict[tuple[int, int], tuple[arb, Scalar]] = {}
@@ -124,7 +124,7 @@ class Integrand:
             a, pochhammer = self.parameters.values[A], self.parameters.pochhammer
             if isinstance(a, acb):
                 value /= pochhammer(a * z) * pochhammer(a * z.conjugate())
-            elif A in self.ladders:
+            elif A in self.poles:
                 value /= self.weight.left_divisor(self.parameters, z, key)
             w = 2 - x
             self._nodes[key] = x, value * self.entire.series(w.abs_upper())(w)

@@ -53,9 +53,9 @@ class Quadrature:
         spread, epsilon = integrand.parameters.curvature * L, arb(2) ** -bits
         width = self._choose_width(spread, bits)
         radius = arb(width).exp()
-        counts = {family: ladder.count_outside(-width) for family, ladder in integrand.ladders.items()}
+        counts = {family: poles.count_outside(-width) for family, poles in integrand.poles.items()}
         families = [family for family, count in counts.items() if count]
-        outside = {family: integrand.ladders[family].count_outside(width) for family in families}
+        outside = {family: integrand.poles[family].count_outside(width) for family in families}
         residues = {family: self._family(family, families) for family in families}
 
         def add_residues(
@@ -123,8 +123,8 @@ class Quadrature:
         step = min(ideal / 2, decay) / _WIDTHS_TRIED
         for attempt in range(_WIDTHS_TRIED):
             width = ideal - attempt * step
-            ladders = self._integrand.ladders.values()
-            if all(ladder.clearance(rim) > step / 3 for ladder in ladders for rim in (width, -width)):
+            families = self._integrand.poles.values()
+            if all(poles.clearance(rim) > step / 3 for poles in families for rim in (width, -width)):
                 break
         return width
 

@@ -9,7 +9,7 @@ from qfuncs import ball
 from qfuncs.proving import Scalar, integer_power
 
 
-class Ladder:
+class PoleFamily:
     """The moduli |u| q^k for one u ≠ 0."""
 
     def __init__(self, u: Scalar, parameters: Parameters, pochhammer: ball.QPochhammer) -> None:
