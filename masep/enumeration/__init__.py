@@ -10,6 +10,7 @@ costs one solve.
 mpq(86233847595755,206710354242)
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
@@ -21,6 +22,7 @@ from gmpy2 import mpq
 from masep._core.events import Event, SitesLike, read_events
 from masep._core.reading import read_fugacity, read_list
 from masep._core.results import keep_exact
+from masep._core.weights import WeightsLike, read_weights, read_window
 from masep._core.work import one_call
 from masep._rates import HasRates, Rates, rates_of
 from masep.enumeration import _generator, _state
@@ -30,6 +32,8 @@ from qfuncs import DomainError
 from qfuncs.proving import read_integer, to_mpq, to_table
 from qfuncs.typing import IntegerLike, NumberLike, Rational, Table
 
+_MAX_ORDER = 100
+
 __all__ = [
     "MAX_STATES",
     "Transition",
@@ -38,7 +42,9 @@ __all__ = [
     "correlation_profile",
     "currents",
     "densities",
+    "expectation",
     "grand_partition_function",
+    "number_cumulants",
     "number_distribution",
     "partition_function",
     "profile",
@@ -139,14 +145,60 @@ def coefficients(model: HasRates, L: IntegerLike, *, pole_free: bool = False) ->
 
 
 @one_call
-def number_distribution(model: HasRates, L: IntegerLike, species: IntegerLike | None = None) -> Table:
-    """Return P_k for k = 0 to L: the probability of k of a ``species``, or of the particles that ξ counts."""
+def number_distribution(
+    model: HasRates,
+    L: IntegerLike,
+    species: IntegerLike | None = None,
+    sites: range | IntegerLike | None = None,
+) -> Table:
+    """Return P_k, the probability of k of a ``species``, or of the particles that ξ counts.
+
+    They are counted on a range of ``sites``, by default all, and k runs from 0 to the number of those sites.
+    """
     rates, L = _read(model, L)
     counted = rates.counted_by_xi if species is None else [read_integer(species, "species", 0, rates.species)]
-    state, totals = _state.solution(rates, L), [0] * (L + 1)
+    window = read_window(sites, L)
+    state, totals = _state.solution(rates, L), [0] * (len(window) + 1)
     for configuration, weight in state.items():
-        totals[sum(label in counted for label in configuration)] += weight
+        totals[sum(configuration[site - 1] in counted for site in window)] += weight
     return _averages(totals, state)
+
+
+@one_call
+def number_cumulants(
+    model: HasRates,
+    L: IntegerLike,
+    order: IntegerLike,
+    species: IntegerLike | None = None,
+    sites: range | IntegerLike | None = None,
+) -> Table:
+    """Return the first ``order`` cumulants of the number that ``number_distribution`` counts."""
+    highest = read_integer(order, "order", 1, _MAX_ORDER)
+    distribution = number_distribution(model, L, species, sites)
+    moments = [sum(p * k**n for k, p in enumerate(distribution)) for n in range(highest + 1)]
+    cumulants: list[Rational] = []
+    for n in range(1, highest + 1):
+        lower = sum(math.comb(n - 1, k) * value * moments[n - 1 - k] for k, value in enumerate(cumulants))
+        cumulants.append(moments[n] - lower)
+    return to_table(cumulants)
+
+
+@one_call
+def expectation(model: HasRates, L: IntegerLike, weights: WeightsLike) -> Rational:
+    """Return the mean of a product of real weights, given as {site or range: one weight for each label}."""
+    rates, L = _read(model, L)
+    factors = {
+        site - 1: [to_mpq(_read_real(weight, "weights")) for weight in by_label]
+        for window, by_label in read_weights(weights, L, rates.species)
+        for site in window
+    }
+    state = _state.solution(rates, L)
+    total = sum(
+        math.prod((by_label[configuration[index]] for index, by_label in factors.items()), start=weight)
+        for configuration, weight in state.items()
+    )
+    mean: Rational = total / mpq(sum(state.values()))
+    return mean
 
 
 @one_call

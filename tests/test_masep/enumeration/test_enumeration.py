@@ -108,6 +108,33 @@ def test_fugacities_weigh_their_species():
     assert (mpq(str(value.real)), mpq(str(value.imag))) == (z0 - z2, z1 - z3)
 
 
+def test_an_expectation_generalises_correlations_and_fugacities():
+    assert enumeration.expectation(MODEL, 4, {}) == 1
+    indicators = {1: [0, 0, 1], range(3, 5): [1, 0, 0]}
+    assert enumeration.expectation(MODEL, 4, indicators) == enumeration.correlation(
+        MODEL, 4, {1: 2, 3: 0, 4: 0}
+    )
+    ratio = enumeration.grand_partition_function(MODEL, 4, [-2, "1/3"]) / enumeration.partition_function(
+        MODEL, 4
+    )
+    assert enumeration.expectation(MODEL, 4, {range(1, 5): [1, -2, "1/3"]}) == ratio
+
+
+def test_the_number_in_a_window():
+    window = range(2, 4)
+    p0, p1, p2 = enumeration.number_distribution(MODEL, 4, 2, window)
+    assert p2 == enumeration.correlation(MODEL, 4, {2: 2, 3: 2})
+    assert p0 + 3 * p1 + 9 * p2 == enumeration.expectation(MODEL, 4, {window: [1, 1, 3]})
+    assert enumeration.number_cumulants(MODEL, 4, 2, 0)[1] == enumeration.variances(MODEL, 4)[0]
+
+
+def test_the_cumulants_of_a_binomial_number():
+    model, p = Model(q=1, alpha=2, gamma=1, beta=3, delta="1/2"), mpq(1, 3)
+    v = p * (1 - p)
+    one_site = [p, v, v * (1 - 2 * p), v * (1 - 6 * v)]
+    assert list(enumeration.number_cumulants(model, 4, 4, sites=range(2, 5))) == [3 * c for c in one_site]
+
+
 def test_several_quantities_share_one_solve_and_cannot_spoil_it():
     _state._solve.cache_clear()
     enumeration.stationary_state(MODEL, 2).clear()
@@ -123,6 +150,9 @@ def test_several_quantities_share_one_solve_and_cannot_spoil_it():
         (lambda: enumeration.weights(MODEL, -1), "L must be"),
         (lambda: enumeration.weights(MODEL.replace(q="1e-3000", gamma=1), 8), "too many digits"),
         (lambda: enumeration.partition_function(MODEL, 2, "1j"), "xi must be real"),
+        (lambda: enumeration.expectation(MODEL, 2, {1: [1, 1, "1j"]}), "weights must be real"),
+        (lambda: enumeration.number_cumulants(MODEL, 2, 0), "order must be"),
+        (lambda: enumeration.number_distribution(MODEL, 2, sites=range(1, 4)), "leaves the lattice"),
         (lambda: enumeration.partition_function(2, MODEL), "model must be a masep.Model"),
         (lambda: enumeration.grand_partition_function(MODEL, 2, [1]), "must have 2 entries"),
     ],
