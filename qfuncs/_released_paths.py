@@ -10,6 +10,7 @@ _OLD_PATHS = {
     "ball._rogers_szego ball._trapezoid",
     "qfuncs.proving": "_exact _precision _reading ball._arithmetic",
     "qfuncs._core.results": "_results",
+    "qfuncs._core.table": "_table",
 }
 
 

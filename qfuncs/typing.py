@@ -9,19 +9,32 @@ from __future__ import annotations
 
 from abc import ABC
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, ForwardRef, Protocol, Self, TypeAlias, overload
 
 import gmpy2
 import mpmath
 from flint import arf, fmpq, fmpz
-
-from qfuncs._core.power import QPower
 
 __all__ = ["ArrayLike", "Inexact", "IntegerLike", "NumberLike", "QPower", "Rational", "Real", "Table"]
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class QPower:
+    """What ``qfuncs.qpow`` returns: factor · q^x, for the q of the call that it is passed to."""
+
+    def __init__(self, x: object, factor: object) -> None:
+        self.x, self.factor = x, factor
+
+    def integer_exponent(self) -> int | None:
+        """Return x if this is q^x for an integer x. Both numbers must have been read."""
+        x: Any = self.x
+        return int(x.p) if type(x) is fmpq and x.q == 1 and self.factor == 1 else None
+
+    def __repr__(self) -> str:
+        return f"qpow({self.x!r})" if self.factor == 1 else f"qpow({self.x!r}, factor={self.factor!r})"
 
 
 # Each kind of single number is asked for a hash, which is what tells it from a numpy array.
@@ -47,8 +60,12 @@ class _Array(Protocol):
 NumberLike: TypeAlias = _Complex | str | fmpz | fmpq | arf
 #: One whole number, which may be written as 1e6 or "10^6".
 IntegerLike: TypeAlias = _Integer | float | str
+if TYPE_CHECKING:
+    _Entry: TypeAlias = "NumberLike | QPower | ArrayLike"
+else:  # without the module, get_type_hints would look for these names beside each annotated function
+    _Entry = ForwardRef("NumberLike | QPower | ArrayLike", module=__name__)
 #: A list, tuple, range or numpy array of numbers, nested to any depth.
-ArrayLike: TypeAlias = Sequence["NumberLike | QPower | ArrayLike"] | _Array
+ArrayLike: TypeAlias = Sequence[_Entry] | _Array
 
 if TYPE_CHECKING:
     from qfuncs._core.table import Table

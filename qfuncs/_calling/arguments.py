@@ -1,7 +1,6 @@
 """Arguments that are not plain numbers, and how a ball kernel gets them."""
 
 import math
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -10,11 +9,11 @@ from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpq_series, fmpz_
 from qfuncs._core.errors import DomainError, PrecisionError
 from qfuncs._core.exact import Ball, BallSeries, Exact, Scalar, is_exact, to_ball
 from qfuncs._core.parsing import abbreviate
-from qfuncs._core.power import QPower
-from qfuncs._core.reading import read_exact, read_number
+from qfuncs._core.reading import is_sympy, read_exact, read_number
 from qfuncs.ball._support.exact_powers import exact_power, power_of_q
 from qfuncs.ball._support.known_base import known_base
 from qfuncs.ball._support.powers_of_q import exponent
+from qfuncs.typing import QPower
 
 # Working this far beyond the bits that an input ball holds gains nothing more.
 _BITS_BEYOND_INPUT = 2048
@@ -31,11 +30,6 @@ _FlintFormal: TypeAlias = (
     fmpz_poly | fmpq_poly | fmpz_mpoly | fmpq_mpoly | fmpz_series | fmpq_series | BallSeries
 )
 Formal: TypeAlias = _FlintFormal | Symbolic
-
-
-def is_sympy(value: object) -> bool:
-    """Tell whether a value is SymPy's, without importing SymPy."""
-    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
 def is_formal(value: Any) -> bool:

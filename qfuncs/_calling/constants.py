@@ -7,13 +7,12 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
-from qfuncs._calling.arguments import is_sympy
 from qfuncs._calling.symbols import to_sympy
 from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import Scalar, is_exact
 from qfuncs._core.parsing import abbreviate
 from qfuncs._core.precision import at_precision
-from qfuncs._core.reading import in_natural_logs, read_exact
+from qfuncs._core.reading import in_natural_logs, is_sympy, read_exact
 from qfuncs.ball._support.arithmetic import integer_power
 from qfuncs.ball._support.powers_of_q import principal_log, principal_power
 

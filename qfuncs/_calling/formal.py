@@ -16,15 +16,16 @@ from flint import (
     fmpz_series,
 )
 
-from qfuncs._calling.arguments import is_formal, is_sympy
+from qfuncs._calling.arguments import is_formal
 from qfuncs._core.errors import DomainError, PoleError
 from qfuncs._core.exact import Scalar, to_ball
 from qfuncs._core.parsing import abbreviate
-from qfuncs._core.power import QPower
 from qfuncs._core.precision import at_precision
+from qfuncs._core.reading import is_sympy
 from qfuncs._formal import formulas
 from qfuncs._formal.quotient import Quotient
 from qfuncs.ball._support.arithmetic import is_complex
+from qfuncs.typing import QPower
 
 _SERIES = (acb_series, arb_series, fmpq_series, fmpz_series)  # each can hold those after it
 _ONE_VARIABLE = (fmpq_poly, fmpz_poly)

@@ -13,8 +13,8 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import ComplexRational, Scalar
 from qfuncs._core.parsing import abbreviate
-from qfuncs._core.power import QPower
 from qfuncs._formal.quotient import Quotient
+from qfuncs.typing import QPower
 
 
 def to_sympy(x: Any) -> Any:

@@ -13,10 +13,11 @@ from flint import acb, acb_series, arb, arb_series, fmpq, fmpz
 
 from qfuncs._core.errors import DomainError
 
-_Field = TypeVar("_Field", "Exact", "Ball")
+#: Exact numbers throughout or balls throughout. A type checker refuses a call that mixes the two.
+Field = TypeVar("Field", "Exact", "Ball")
 
 
-def _operator(method: Callable[..., Scalar]) -> Callable[[ComplexRational, _Field | int | fmpz], _Field]:
+def _operator(method: Callable[..., Scalar]) -> Callable[[ComplexRational, Field | int | fmpz], Field]:
     """Tell a type checker that exact numbers give an exact number, and balls a ball."""
     return method
 
@@ -116,8 +117,7 @@ Number: TypeAlias = Exact | Ball
 # What a ball kernel takes for a number.
 Operand: TypeAlias = Number | int | fmpz
 BallSeries: TypeAlias = arb_series | acb_series
-# A value in a formula that is written once for rationals and balls alike. python-flint's stubs cannot
-# express that both operands come from the same ring, so such a formula is checked by its tests alone.
+# A value that nothing checks, for formulas that also take polynomials or series. Prefer ``Field``.
 Scalar: TypeAlias = Any
 Enclosure = TypeVar("Enclosure", bound=Ball | BallSeries)
 

@@ -1,5 +1,7 @@
 """The one precision loop. Why its digits are right is in docs/bounds.md, "The precision loop"."""
 
+from __future__ import annotations
+
 import os
 import sys
 import threading
@@ -125,7 +127,7 @@ def _log_pass(bits: int, accuracy: int, needed: int) -> None:
 
 
 @cache
-def _logger() -> "Logger":
+def _logger() -> Logger:
     import logging
 
     return logging.getLogger("qfuncs")

@@ -1,5 +1,7 @@
 """From the numbers that users hold to exact rationals."""
 
+from __future__ import annotations
+
 import math
 import numbers
 import sys
@@ -83,6 +85,11 @@ def is_infinity(value: object) -> bool:
         return bool(value == math.inf)
     except (ArithmeticError, TypeError, ValueError):  # a signalling NaN or an array; the reader names it
         return False
+
+
+def is_sympy(value: object) -> bool:
+    """Tell whether a value is SymPy's, without importing SymPy."""
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
 def in_natural_logs(expression: Any) -> Any:

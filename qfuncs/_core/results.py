@@ -1,5 +1,7 @@
 """From tight balls and exact numbers to the numbers that users get."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -74,15 +76,12 @@ def to_mpq(value: Operand) -> Rational:
 
 def to_table(values: Sequence[object], shape: tuple[int, ...] = (-1,)) -> Table:
     """Return the values, in row order, as an array of dtype ``object`` with a right ``real`` and ``imag``."""
-    import numpy as np  # here, so that scalar results start up without it
+    from qfuncs._core import table  # here, so that scalar results start up without numpy
 
-    from qfuncs._core import table
-
-    return np.fromiter(values, dtype=object, count=len(values)).reshape(shape).view(table.Table)
+    return table.tabulate(values, shape)
 
 
-# Pickles name these two, so they get paths that do not move.
-_restore.__module__, to_table.__module__ = "qfuncs._results", "qfuncs.proving"
+_restore.__module__ = "qfuncs._results"  # the path that pickles name
 
 
 def _round(ball: arb, bits: int) -> Any:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from qfuncs import typing
-from qfuncs._core.results import to_table
 
 
 class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
@@ -29,7 +29,7 @@ class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
         if plain.dtype != object:
             part: Table = getattr(plain, name)
             return part
-        return to_table([getattr(entry, name) for entry in plain.flat], self.shape)
+        return tabulate([getattr(entry, name) for entry in plain.flat], self.shape)
 
     def astype(self, *arguments: Any, **options: Any) -> Any:
         return _table_if_objects(super().astype(*arguments, **options))
@@ -46,7 +46,12 @@ class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         if self.dtype != object:
             return np.array, (np.asarray(self),)
-        return to_table, (list(self.flat), self.shape)
+        return tabulate, (list(self.flat), self.shape)
+
+
+def tabulate(values: Sequence[object], shape: tuple[int, ...]) -> Table:
+    """Return the table of these values, in row order."""
+    return np.fromiter(values, dtype=object, count=len(values)).reshape(shape).view(Table)
 
 
 def _table_if_objects(result: Any) -> Any:
@@ -55,4 +60,5 @@ def _table_if_objects(result: Any) -> Any:
     return result
 
 
+tabulate.__module__ = "qfuncs._table"  # the path that pickles name
 typing.Table.register(Table)  # type: ignore[attr-defined]

@@ -14,13 +14,12 @@ from qfuncs._calling.arrays import spread
 from qfuncs._calling.evaluate import AnyResult, Kernel, Numbers, Routes, Variables, check_maxterms, evaluate
 from qfuncs._calling.near_misses import Factor, Watch, is_inside_unit_disc
 from qfuncs._core.exact import Scalar, height, is_exact
-from qfuncs._core.power import QPower
 from qfuncs._core.precision import at_precision
 from qfuncs._core.reading import is_infinity
 from qfuncs._formal import formulas
 from qfuncs.ball._products import pochhammer
 from qfuncs.ball._support.powers_of_q import modulus_sign
-from qfuncs.typing import IntegerLike, NumberLike
+from qfuncs.typing import IntegerLike, NumberLike, QPower
 
 _MAX_PARAMETERS = 1000
 # A power of q with a larger logarithm is too long to write out in the search for a near miss.

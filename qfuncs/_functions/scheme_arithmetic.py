@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from flint import acb, fmpq
 
 from qfuncs import ball
-from qfuncs._calling.evaluate import AnyResult, Routes, evaluate
+from qfuncs._calling.evaluate import AnyResult, Integers, Routes, Variables, evaluate
 from qfuncs._calling.near_misses import Watch
 from qfuncs._core.errors import DomainError, PoleError
 from qfuncs._core.exact import Scalar, to_ball
@@ -22,6 +22,9 @@ from qfuncs.ball._products.pochhammer import rational_qpochhammer
 from qfuncs.ball._support.arithmetic import typed_like
 from qfuncs.ball._support.exact_powers import power_of_q
 from qfuncs.ball._support.powers_of_q import exponent
+from qfuncs.typing import IntegerLike
+
+_INTEGERS = ("n", "N")
 
 
 class Arithmetic(NamedTuple):
@@ -99,6 +102,8 @@ def family(formula: Callable[..., Scalar]) -> Callable[..., AnyResult]:
         return evaluate(routes, given, dps, exact)
 
     function.__signature__ = signature  # type: ignore[attr-defined]
+    function.__annotations__ = {name: Integers if name in _INTEGERS else Variables for name in names}
+    function.__annotations__ |= {"dps": IntegerLike | None, "exact": bool, "return": AnyResult}
     return function
 
 
@@ -110,7 +115,7 @@ def _signature(names: Sequence[str]) -> inspect.Signature:
                 parameter(
                     name,
                     parameter.POSITIONAL_OR_KEYWORD,
-                    annotation="Integers" if name in ("n", "N") else "Variables",
+                    annotation="Integers" if name in _INTEGERS else "Variables",
                 )
                 for name in names
             ),

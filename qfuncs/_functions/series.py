@@ -13,10 +13,9 @@ from qfuncs._calling.evaluate import AnyResult, Routes, Variables, check_maxterm
 from qfuncs._calling.near_misses import Factor, Watch, is_inside_unit_disc
 from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import Scalar, is_exact, q_exponent
-from qfuncs._core.power import QPower
 from qfuncs._formal import formulas
 from qfuncs.ball._hyper import cases
-from qfuncs.typing import IntegerLike
+from qfuncs.typing import IntegerLike, QPower
 
 _MAX_PARAMETERS = 1000
 

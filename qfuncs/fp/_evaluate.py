@@ -50,8 +50,18 @@ def in_floats(function: Callable[..., Any]) -> Callable[..., Any]:
 
     kept = [parameter for name, parameter in signature.parameters.items() if name not in ("dps", "exact")]
     wrapper.__signature__ = inspect.Signature(kept)  # type: ignore[attr-defined]
-    wrapper.__module__, wrapper.__doc__ = "qfuncs.fp", f"Return ``qfuncs.{function.__name__}`` in floats."
+    wrapper.__annotations__ = {parameter.name: function.__annotations__[parameter.name] for parameter in kept}
+    wrapper.__module__, wrapper.__doc__ = "qfuncs.fp", _float_docstring(function)
     return wrapper
+
+
+def _float_docstring(function: Callable[..., Any]) -> str:
+    """Return the function's definition without its examples, which show proved digits."""
+    paragraphs = inspect.cleandoc(function.__doc__ or "").partition(">>>")[0].strip().split("\n\n")
+    if len(paragraphs) > 1 and paragraphs[-1].endswith(":"):  # it leads in to the examples
+        paragraphs.pop()
+    note = f"This is ``qfuncs.{function.__name__}`` in floats, so it takes neither ``dps`` nor ``exact``."
+    return "\n\n".join([*paragraphs, note])
 
 
 class _Floats(OtherPrecision):

@@ -11,6 +11,10 @@ from qfuncs import ball, proving
 from qfuncs.typing import Inexact, Rational, Real, Table
 
 
+def difference(x: proving.Field, y: proving.Field) -> proving.Field:
+    return x - y
+
+
 def right(flag: bool, points: list[float]) -> None:
     value = assert_type(qfuncs.qgamma("1/3", Fraction(1, 2), dps=30), Inexact)
     assert_type(qfuncs.qpochhammer(1j, fmpq(1, 2), Decimal(3)), Inexact)
@@ -40,6 +44,8 @@ def right(flag: bool, points: list[float]) -> None:
     assert_type(ball.qpochhammer(fmpq(1, 3), arb(0.5)), arb)
     assert_type(ball.qgamma(acb(1, 1), fmpq(1, 2)), arb | acb)
     assert_type(proving.prove(lambda: proving.to_ball(fmpq(2)).sqrt()), Inexact)
+    assert_type(difference(arb(1), arb(2)), proving.Ball)
+    assert_type(difference(fmpq(1), fmpq(2)), proving.Exact)
 
 
 def wrong() -> None:
@@ -56,3 +62,4 @@ def wrong() -> None:
     print(qfuncs.qgamma(0.5, 0.5) + "1")  # type: ignore[operator]
     qfuncs.fp.qgamma(0.5, 0.5, dps=30)  # type: ignore[call-overload]
     ball.qgamma([0.5], fmpq(1, 2))  # type: ignore[arg-type]
+    difference(fmpq(1, 3), arb(1))  # type: ignore[type-var]

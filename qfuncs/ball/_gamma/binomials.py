@@ -4,6 +4,8 @@ The definitions are DLMF 5.18.2 and 17.2.27. The reductions are in docs/bounds/q
 coefficients".
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ import gmpy2
 from flint import arb, fmpq
 
 from qfuncs._core.errors import DomainError, PoleError
-from qfuncs._core.exact import Ball, Operand, Scalar, height, is_exact, to_ball
+from qfuncs._core.exact import Ball, Exact, Number, Operand, Scalar, height, is_exact, to_ball
 from qfuncs._core.parsing import abbreviate
 from qfuncs.ball._products.finite import exact_product, finite_product
 from qfuncs.ball._support.arithmetic import constant, integer_power, powers, typed_like, with_extra_bits
@@ -72,7 +74,7 @@ def qnumber(x: Operand, q: Operand) -> Ball:
     return (principal_log(q) * typed_like(index)).expm1() / typed_like(q - 1)
 
 
-def rational_qnumber(x: Scalar, q: Scalar) -> Scalar:
+def rational_qnumber(x: Exact | int, q: Exact) -> Scalar:
     """Return [x]_q exactly."""
     index = exponent(x, "x")
     if isinstance(index, int):
@@ -81,7 +83,7 @@ def rational_qnumber(x: Scalar, q: Scalar) -> Scalar:
     return x if equals(q, 1) else (1 - exact_power(q, index)) / (1 - q)
 
 
-def integer_qfactorial(n: int, q: Scalar) -> Scalar:
+def integer_qfactorial(n: int, q: Number) -> Scalar:
     """Enclose [n]_q! for an integer n ≥ 0."""
     order = root_order(q)
     if order == 1:
@@ -98,7 +100,7 @@ def integer_qfactorial(n: int, q: Scalar) -> Scalar:
     return tree_product(numbers)
 
 
-def rational_integer_qfactorial(n: int, q: Scalar) -> Scalar:
+def rational_integer_qfactorial(n: int, q: Exact) -> Exact:
     """Return [n]_q! exactly, for an integer n ≥ 0."""
     order = root_order(q)
     if order == 1:
@@ -111,7 +113,7 @@ def integer_qbinomial(n: Operand, k: int, q: Operand) -> Ball:
     return integer_qmultinomial(n, [k], q)
 
 
-def rational_qbinomial(n: Scalar, k: Scalar, q: Scalar) -> Scalar:
+def rational_qbinomial(n: Exact | int, k: Exact | int, q: Exact) -> Scalar:
     """Return the q-binomial coefficient exactly."""
     upper, lower = exponent(n, "n"), exponent(k, "k")
     if not isinstance(lower, int) and isinstance(rest := exponent(upper - lower, "n − k"), int):
@@ -119,7 +121,7 @@ def rational_qbinomial(n: Scalar, k: Scalar, q: Scalar) -> Scalar:
     return _multinomial(upper, [_lower_index(lower, "k")], q, _RATIONALS)
 
 
-def rational_qmultinomial(n: Scalar, ks: Sequence[Scalar], q: Scalar) -> Scalar:
+def rational_qmultinomial(n: Exact, ks: Sequence[Exact], q: Exact) -> Scalar:
     """Return the q-multinomial coefficient exactly."""
     return _multinomial(exponent(n, "n"), _lower_indices(ks), q, _RATIONALS)
 
@@ -199,7 +201,7 @@ def _polynomial_binomial(n: int, k: int, q: Scalar, field: _Field) -> Scalar:
     return _pascal(n, k, to_ball(q))
 
 
-def _pascal(n: int, k: int, q: Scalar) -> Scalar:
+def _pascal(n: int, k: int, q: Ball) -> Ball:
     table, row = powers(q, k + 1), [integer_power(q, 0)] * (k + 1)
     for _ in range(n - k):
         for j in range(1, k + 1):

@@ -1,11 +1,13 @@
 """The q-gamma function of DLMF 5.18.4, its logarithm and its logarithmic derivative."""
 
+from __future__ import annotations
+
 import math
 
 from flint import acb, arb
 
 from qfuncs._core.errors import DomainError, PoleError
-from qfuncs._core.exact import Ball, Operand, Scalar, to_ball
+from qfuncs._core.exact import Ball, Exact, Number, Operand, Scalar, to_ball
 from qfuncs._core.parsing import abbreviate
 from qfuncs._core.reading import read_integer
 from qfuncs._core.sharing import shared
@@ -69,7 +71,7 @@ def _gamma_power(point: Scalar, q: Scalar, sign: int) -> Ball:
     return product.run(compute)
 
 
-def rational_qgamma(x: Scalar, q: Scalar) -> Scalar:
+def rational_qgamma(x: Exact, q: Exact) -> Exact:
     """Return Γ_q(x) exactly, for a positive integer x."""
     point = _off_poles(x)
     if not isinstance(point, int):
@@ -82,7 +84,7 @@ def qfactorial(x: Operand, q: Operand) -> Ball:
     return qgamma(_successor(x), q)
 
 
-def rational_qfactorial(x: Scalar, q: Scalar) -> Scalar:
+def rational_qfactorial(x: Exact, q: Exact) -> Exact:
     """Return [x]_q! exactly, for an integer x ≥ 0."""
     return rational_qgamma(_successor(x), q)
 
@@ -161,7 +163,7 @@ def _successor(x: Scalar) -> Scalar:
     return operand(x, "x") + 1
 
 
-def _side(q: Scalar) -> int:
+def _side(q: Number) -> int:
     """Return the sign of |q| − 1, or 0 for a ball that meets the unit circle."""
     side = modulus_sign(q)
     if is_on_circle(q):

@@ -1,10 +1,12 @@
 """Quotients of q-gamma functions. Where integer arguments make one a finite product, that is used."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 
 from qfuncs._core.errors import DomainError, PoleError
-from qfuncs._core.exact import Ball, Exact, Operand, Scalar, is_exact
+from qfuncs._core.exact import Ball, Exact, Field, Operand, Scalar, is_exact
 from qfuncs._core.parsing import abbreviate
 from qfuncs.ball._gamma.binomials import (
     integer_qbinomial,
@@ -39,12 +41,13 @@ def qbeta(a: Operand, b: Operand, q: Operand) -> Ball:
     return qgamma(first, q) * qgamma(second, q) * qrgamma(first + second, q)
 
 
-def rational_qbeta(a: Exact, b: Exact, q: Exact) -> Scalar:
+def rational_qbeta(a: Exact, b: Exact, q: Exact) -> Exact:
     """Return B_q(a, b) exactly, if a or b is a positive integer."""
     if not (finite := _as_finite_beta(exponent(a, "a"), exponent(b, "b"))):
         raise DomainError("exact=True needs a or b to be a positive integer; leave it out")
     other, count = finite
-    return _invert(rational_qnumber(count, q) * rational_qbinomial(other + count - 1, count, q))
+    inverse: Exact = rational_qnumber(count, q) * rational_qbinomial(other + count - 1, count, q)
+    return _invert(inverse)
 
 
 def _as_finite_beta(a: Scalar, b: Scalar) -> tuple[Scalar, int] | None:
@@ -53,7 +56,7 @@ def _as_finite_beta(a: Scalar, b: Scalar) -> tuple[Scalar, int] | None:
     return min(pairs, key=lambda pair: pair[1], default=None)
 
 
-def _invert(value: Scalar) -> Scalar:
+def _invert(value: Field) -> Field:
     if equals(value, 0):
         raise _beta_pole()
     return 1 / value

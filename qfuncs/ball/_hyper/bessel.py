@@ -1,5 +1,7 @@
 """Jackson's three q-Bessel functions, as regularised series. They add no error term of their own."""
 
+from __future__ import annotations
+
 from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import Ball, Operand, Scalar, to_ball
 from qfuncs._core.parsing import abbreviate

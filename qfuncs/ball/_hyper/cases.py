@@ -1,12 +1,14 @@
 """rφs of DLMF 17.4.1 on balls: its domain, and the cases that are finite sums or products."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 
 from flint import arb, fmpq
 
 from qfuncs._core.errors import DomainError, PoleError
-from qfuncs._core.exact import Ball, Operand, Scalar, is_exact
+from qfuncs._core.exact import Ball, Exact, Operand, Scalar, is_exact
 from qfuncs._core.sharing import shared
 from qfuncs.ball._hyper.choice import infinite_series
 from qfuncs.ball._hyper.closed_forms import (
@@ -52,7 +54,7 @@ def qhyper(
     return typed_like(_evaluate(series, regularized) if finite else arb.nan(), *upper, *lower, q, z)
 
 
-def rational_qhyper(upper: Sequence[Scalar], lower: Sequence[Scalar], q: Scalar, z: Scalar) -> Scalar:
+def rational_qhyper(upper: Sequence[Exact], lower: Sequence[Exact], q: Exact, z: Exact) -> Exact:
     """Return the exact sum of a terminating series."""
     finite = _as_finite(Series.standard(upper, lower, q, z))
     if finite is None:
@@ -68,8 +70,8 @@ def terminating_qhyper(
 
 
 def rational_terminating_qhyper(
-    upper: Sequence[Scalar], lower: Sequence[Scalar], q: Scalar, z: Scalar, degree: int
-) -> Scalar:
+    upper: Sequence[Exact], lower: Sequence[Exact], q: Exact, z: Exact, degree: int
+) -> Exact:
     """Return the exact sum of the terms up to this one."""
     return _exact_sum(_up_to(upper, lower, q, z, degree), degree)
 
@@ -80,11 +82,12 @@ def _up_to(upper: Sequence[Scalar], lower: Sequence[Scalar], q: Scalar, z: Scala
     return Series.standard(upper, lower, q, z)
 
 
-def _exact_sum(series: Series, degree: int) -> Scalar:
+def _exact_sum(series: Series, degree: int) -> Exact:
     _check_lower(series, degree)
     check_exact_size(int(series.exact_bits(degree)))
     total, term, scale = sum_run(series.ratios, 0, degree)
-    return fmpq(1) * (total + term) / scale
+    value: Exact = fmpq(1) * (total + term) / scale
+    return value
 
 
 def _evaluate(series: Series, regularized: bool) -> Scalar:

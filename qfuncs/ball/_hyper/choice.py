@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import arb, ctx
 
-from qfuncs._core.exact import Scalar
+from qfuncs._core.exact import Ball, Scalar
 from qfuncs.ball._hyper.continuation import continued_tail, make_plan, removable_index
 from qfuncs.ball._hyper.direct import estimated_terms, sum_directly
 from qfuncs.ball._hyper.long_sums import tail_in_panels
@@ -26,7 +26,7 @@ _HEAD = 512
 Regularize: TypeAlias = Callable[[int], Scalar] | None
 
 
-def infinite_series(series: Series, regularized: bool) -> Scalar:
+def infinite_series(series: Series, regularized: bool) -> Ball:
     """Enclose a non-terminating series with |q| < 1 and power ≥ 0."""
     if not is_near_circle(series.q):
         return _narrowest_method(series, regularized)
@@ -34,7 +34,7 @@ def infinite_series(series: Series, regularized: bool) -> Scalar:
     return with_extra_bits(bits_near_circle(series.q), lambda: _narrowest_method(series, regularized))
 
 
-def _narrowest_method(series: Series, regularized: bool) -> Scalar:
+def _narrowest_method(series: Series, regularized: bool) -> Ball:
     removable = None if series.power else removable_index(series)
     balls = series.enclosed()
     # A ball for q that is wide next to 1 − |q| says nothing about the number of terms.
@@ -70,12 +70,12 @@ def _will_cancel(balls: Series) -> bool:
     )
 
 
-def _untransformed(balls: Series, regularized: bool) -> Scalar | None:
+def _untransformed(balls: Series, regularized: bool) -> Ball | None:
     regularize = partial(regularizer, balls) if regularized else None
     return _narrowest((method(balls, regularize) for method in (_summed, _stepped)), balls)
 
 
-def _narrowest(attempts: Iterator[Scalar | None], balls: Series) -> Scalar | None:
+def _narrowest(attempts: Iterator[Ball | None], balls: Series) -> Ball | None:
     """Take attempts until one has not cancelled. None, here and below, means past the limit on terms."""
     best = None
     for value in attempts:
@@ -88,7 +88,7 @@ def _narrowest(attempts: Iterator[Scalar | None], balls: Series) -> Scalar | Non
     return best
 
 
-def _has_cancelled(value: Scalar, balls: Series) -> bool:
+def _has_cancelled(value: Ball, balls: Series) -> bool:
     """Tell whether a sum has lost more than half of the bits that its arguments hold."""
     held = 2 * value.rel_accuracy_bits() if value.is_finite() else 0
     return held < ctx.prec and all(held < x.rel_accuracy_bits() for x in balls.numbers)
@@ -121,7 +121,7 @@ def _summed(balls: Series, regularize: Regularize, removable: int | None = None)
     return completed(limit, None)
 
 
-def _stepped(balls: Series, regularize: Regularize) -> Scalar | None:
+def _stepped(balls: Series, regularize: Regularize) -> Ball | None:
     if not all(x.is_finite() for x in balls.numbers):
         return arb.nan()
     steps = count_steps(balls)

@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from flint import arb, ctx
 
-from qfuncs._core.exact import Scalar
+from qfuncs._core.exact import Ball, Scalar
 from qfuncs.ball._hyper.series import Series, bits_per_step, log2_modulus
 from qfuncs.ball._support.splitting import Run, join, sum_run
 
@@ -80,7 +80,7 @@ def ratio_bound(series: Series, n: int) -> arb:
     return bound.abs_upper() if bound.is_finite() else arb.pos_inf()
 
 
-def _quotient_bound(a: Scalar, b: Scalar, x: arb) -> arb:
+def _quotient_bound(a: Ball, b: Ball, x: arb) -> arb:
     """Bound |1 − at| / |1 − bt| for 0 ≤ t ≤ x. The result is not finite if the divisor may vanish."""
     numerator = (_ONE - a * x).abs_upper()
     if isinstance(b, arb):

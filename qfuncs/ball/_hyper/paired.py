@@ -3,6 +3,8 @@
 Its tail is bounded in docs/bounds/qfuncs.md, "Φ".
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import TypeAlias, TypeVar, overload

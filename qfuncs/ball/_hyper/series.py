@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import acb, arb, ctx, fmpq
 
 from qfuncs._core.errors import PrecisionError
-from qfuncs._core.exact import Scalar, height, is_exact, to_ball
+from qfuncs._core.exact import Ball, Scalar, height, is_exact, to_ball
 from qfuncs._core.reading import read_number
 from qfuncs._core.sharing import shared
 from qfuncs.ball._products.pochhammer import QPochhammer, qpochhammer
@@ -101,7 +101,7 @@ def _operand(x: Scalar, name: str) -> Scalar:
     return read_number(x, name) if isinstance(x, (arb, acb)) and x.is_finite() else operand(x, name)
 
 
-def regularizer(series: Series, count: int) -> Scalar:
+def regularizer(series: Series, count: int) -> Ball:
     """Return ∏(b; q)∞ over the product of the first ``count`` denominators."""
     q = series.q
     shift, product = integer_power(to_ball(q), count), shared(QPochhammer, q)
@@ -142,11 +142,11 @@ def too_many_terms() -> PrecisionError:
     )
 
 
-def log2_modulus(x: Scalar) -> float:
+def log2_modulus(x: Ball) -> float:
     """Estimate log₂|x| from above."""
     return estimate_log(x.abs_upper()) / math.log(2)
 
 
-def bits_per_step(q: Scalar) -> float:
+def bits_per_step(q: Ball) -> float:
     """Estimate log₂(1/|q|), keeping it positive where floats cannot tell |q| from 1."""
     return max(-log2_modulus(q), math.ulp(1.0))

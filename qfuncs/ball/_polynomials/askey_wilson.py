@@ -3,6 +3,8 @@
 The sum, and the limits of the weight, are in docs/bounds/qfuncs.md, "Askey–Wilson polynomials".
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations

@@ -3,6 +3,8 @@
 Both truncations are bounded in docs/bounds/qfuncs.md, "Rogers–Szegő polynomials of large degree".
 """
 
+from __future__ import annotations
+
 import math
 
 from flint import arb, ctx, fmpq

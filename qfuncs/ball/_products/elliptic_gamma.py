@@ -3,6 +3,8 @@
 Its one truncation is bounded in docs/bounds/qfuncs.md, "The elliptic gamma function".
 """
 
+from __future__ import annotations
+
 import math
 
 from flint import arb, ctx

@@ -7,7 +7,7 @@ import math
 
 from flint import arb, ctx, fmpq
 
-from qfuncs._core.exact import Scalar, height, to_ball
+from qfuncs._core.exact import Ball, Exact, Field, Number, height, to_ball
 from qfuncs._core.sharing import shared
 from qfuncs.ball._products.infinite import InfiniteProduct, bits_near_circle
 from qfuncs.ball._support.arithmetic import error_ball, integer_power, unknown, with_extra_bits
@@ -25,11 +25,12 @@ _TERM_COST = 10
 _ADVICE = "use a smaller n, or move |a| or |q| away from 1"
 
 
-def exact_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
+def exact_product(a: Exact, q: Exact, n: int, shift: int = 0) -> Exact:
     """Return (a q^shift; q)_n exactly."""
     if not n:
         return fmpq(1)
-    a *= exact_power(q, shift)
+    power: Exact = exact_power(q, shift)
+    a = a * power
     if equals(a, 0) or equals(q, 0):
         return 1 - a
     if order := root_order(q):
@@ -39,7 +40,7 @@ def exact_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
     return Progression(q).product(a, n)
 
 
-def finite_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
+def finite_product(a: Number, q: Number, n: int, shift: int = 0) -> Ball:
     """Enclose (a q^shift; q)_n."""
     if n <= _SHORT and 0 <= shift <= _SHORT:
         base = to_ball(q)
@@ -49,8 +50,8 @@ def finite_product(a: Scalar, q: Scalar, n: int, shift: int = 0) -> Scalar:
     return with_extra_bits(extra, lambda: _long_product(a, q, n, shift))
 
 
-def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:
-    def start(base: Scalar, power: int) -> Scalar:
+def _long_product(a: Number, q: Number, n: int, shift: int) -> Ball:
+    def start(base: Ball, power: int) -> Ball:
         return to_ball(a) * integer_power(base, power)
 
     if order := root_order(q):
@@ -64,7 +65,7 @@ def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:
     # For |q| > 1 the same factors, read from the last, have the base 1/q.
     product = shared(InfiniteProduct, q if side < 0 else 1 / q)
 
-    def compute() -> Scalar:
+    def compute() -> Ball:
         first = start(product.q, shift if side < 0 else 1 - n - shift)
         # A quotient takes two infinite products.
         if product.converges and n > 2 * product.cost:
@@ -74,12 +75,12 @@ def _long_product(a: Scalar, q: Scalar, n: int, shift: int) -> Scalar:
     return product.run(compute)
 
 
-def _periodic(a: Scalar, q: Scalar, n: int, order: int) -> Scalar:
+def _periodic(a: Field, q: Field, n: int, order: int) -> Field:
     """Return (a; q)_n for a root of unity q, whose whole periods each give 1 − a^order."""
     return integer_power(1 - integer_power(a, order), n // order) * Progression(q).product(a, n % order)
 
 
-def _directly(a: Scalar, q: Scalar, n: int) -> Scalar:
+def _directly(a: Ball, q: Ball, n: int) -> Ball:
     """Enclose (a; q)_n with no infinite product: by the series of its logarithm, or factor by factor."""
     if not (a.is_finite() and q.is_finite()):
         return unknown(a, q)
@@ -100,7 +101,7 @@ def _directly(a: Scalar, q: Scalar, n: int) -> Scalar:
     return Progression(q).product(a, n)
 
 
-def _finite_log_series(a: Scalar, q: Scalar, n: int, terms: int, size: arb) -> Scalar:
+def _finite_log_series(a: Ball, q: Ball, n: int, terms: int, size: arb) -> Ball:
     """Enclose −log (a; q)_n = Σ_m a^m (1 − q^(mn)) / (m (1 − q^m)), given |a q^k| ≤ size < 1 for k < n."""
     last = a * integer_power(q, n)
     total = sum(

@@ -106,7 +106,7 @@ class InfiniteProduct:
             self._log_reciprocal = self.polylog_sum(self.q, 0)
         return self._log_reciprocal
 
-    def finite(self, a: Scalar, n: int) -> Scalar:
+    def finite(self, a: Ball, n: int) -> Ball:
         """Enclose (a; q)_n at a cost that does not grow with n."""
         if not (self.converges and a.is_finite()):
             return unknown(a, self.q)
@@ -121,7 +121,7 @@ class InfiniteProduct:
         head *= self._progression.product(a, single)
         return head * self._quotient(a * integer_power(self.q, single), n - single) if n > single else head
 
-    def polylog_sum(self, a: Scalar, order: int) -> Scalar:
+    def polylog_sum(self, a: Ball, order: int) -> Scalar:
         """Enclose Σ_k Li_(1−order)(a q^k), for any order ≥ 0. Order 0 needs q > 0."""
         large = self._count_large(a) if self.converges and a.is_finite() else None
         if large is None:
@@ -180,7 +180,7 @@ class InfiniteProduct:
             return estimate_log(size) / self.euler.decay
         return min(HUGE, float(size.log() / self._sums.decay))
 
-    def _too_wide(self, a: Scalar) -> bool:
+    def _too_wide(self, a: Ball) -> bool:
         return self._steps_to_circle(a.abs_upper() / a.abs_lower().max(1)) > _MAX_SPREAD
 
     def _count_large(self, a: Scalar, most: int | None = None) -> int | None:
@@ -205,7 +205,7 @@ class InfiniteProduct:
     def _quotient(self, a: Ball, n: int) -> Ball:
         return self._unreduced(a) / self._unreduced(a * integer_power(self.q, n))
 
-    def _out_of_reach(self, a: Scalar) -> bool:
+    def _out_of_reach(self, a: Ball) -> bool:
         return not a.is_finite() or self._steps_to_circle(a.abs_upper()) > 2 * _MAX_SPREAD
 
     def _unreduced(self, a: Ball) -> Ball:
@@ -218,7 +218,7 @@ class InfiniteProduct:
         head: Ball = self._progression.product(a, peeled)
         return head * (-rest(a * integer_power(self.q, peeled), 0)).exp()
 
-    def _unreduced_sum(self, a: Scalar, order: int) -> Scalar:
+    def _unreduced_sum(self, a: Ball, order: int) -> Ball:
         if self._out_of_reach(a):
             return unknown(a, self.q)
         cost, peeled, rest = self._sums.plan(a)

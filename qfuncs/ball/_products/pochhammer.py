@@ -4,6 +4,8 @@ The definitions are those of DLMF §17.2(i). For the exact tests see docs/bounds
 poles".
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TypeAlias, TypeVar, overload
 
@@ -14,6 +16,8 @@ from qfuncs._core.exact import (
     Ball,
     BallSeries,
     ComplexRational,
+    Exact,
+    Number,
     Operand,
     Scalar,
     is_exact,
@@ -116,7 +120,7 @@ def qpochhammer(a: Operand, q: Operand, n: Operand | None = None) -> Ball:
     return typed_like(value, a, q, n)
 
 
-def rational_qpochhammer(a: Scalar, q: Scalar, n: Scalar = None) -> Scalar:
+def rational_qpochhammer(a: Exact, q: Exact, n: Exact | int | None = None) -> Exact:
     """Return (a; q)_n exactly, for exact a and q."""
     index = None if n is None else exponent(n, "n")
     if isinstance(index, int):
@@ -159,7 +163,7 @@ def qpochhammer_product(parameters: Sequence[Operand], q: Operand, n: Operand | 
     return typed_like(tree_product(factors))
 
 
-def _infinite(product: InfiniteProduct, a: Scalar, q: Scalar) -> Ball:
+def _infinite(product: InfiniteProduct, a: Number, q: Number) -> Ball:
     if not product.euler and (a == q if is_exact(q) else power_index(a, q) == 1):
         return product.run(product.euler_function)
     # Euler's series is quicker than the exact test for a zero, so there only a ball that holds 0 is tested.
@@ -169,7 +173,7 @@ def _infinite(product: InfiniteProduct, a: Scalar, q: Scalar) -> Ball:
     return product.enclose(a) if value is None else value
 
 
-def _is_zero(a: Scalar, q: Scalar, n: int) -> bool:
+def _is_zero(a: Number, q: Number, n: int) -> bool:
     """Tell whether (a; q)_n is exactly 0, and raise if it is a pole."""
     if n >= 0:
         k = vanishing_index(a, q)

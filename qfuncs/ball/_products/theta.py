@@ -3,6 +3,8 @@
 Nothing is truncated here. The changes of variable are in docs/bounds/qfuncs.md, "Theta functions".
 """
 
+from __future__ import annotations
+
 from flint import acb, acb_series, arb, ctx
 
 from qfuncs._core.errors import DomainError

@@ -1,5 +1,7 @@
 """Constants, error terms and powers, for real and complex balls alike."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from itertools import repeat
 from typing import TypeVar, overload

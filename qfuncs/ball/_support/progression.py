@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from operator import mul
+from typing import TypeVar
 
-from qfuncs._core.exact import Scalar
+from qfuncs._core.exact import Field, Scalar
 from qfuncs.ball._support.arithmetic import integer_power, powers
 
 # Factors are formed this many at a time, so that memory does not grow with the length of a product.
 _BLOCK = 256
 
+_Factor = TypeVar("_Factor")
 
-def tree_product(factors: Sequence[Scalar], multiply: Callable[[Scalar, Scalar], Scalar] = mul) -> Scalar:
+
+def tree_product(
+    factors: Sequence[_Factor], multiply: Callable[[_Factor, _Factor], _Factor] = mul
+) -> _Factor:
     """Multiply one or more factors in pairs.
 
     Each complex product can widen a ball by √2, so the depth of the tree is what costs bits.
@@ -54,7 +59,8 @@ class Progression:
             self._powers = powers(self._q, count)
         return tree_product([term(a * power) for power in self._powers[:count]], combine)
 
-    def product(self, a: Scalar, count: int) -> Scalar:
+    def product(self, a: Field, count: int) -> Field:
         """Return (a; q)_count factor by factor."""
         one = integer_power(self._q, 0)
-        return self.fold(a, count, lambda point: one - point) if count else one
+        value: Field = self.fold(a, count, lambda point: one - point) if count else one
+        return value

@@ -1,0 +1,33 @@
+"""What ``help`` and other tools see of the public functions."""
+
+import inspect
+import typing
+
+import pytest
+
+import qfuncs
+from qfuncs import ball, fp, proving
+from qfuncs.typing import Inexact, Rational, Real, Table
+
+
+@pytest.mark.parametrize("module", [qfuncs, fp, ball, proving])
+def test_signatures_are_short_and_their_names_resolve(module):
+    for name in module.__all__:
+        value = getattr(module, name)
+        function = value.__init__ if inspect.isclass(value) else value
+        if inspect.isfunction(function):
+            parameters = inspect.signature(function).parameters
+            assert max(len(str(parameter)) for parameter in parameters.values()) <= 60, name
+            assert set(typing.get_type_hints(function)) - {"return"} == set(parameters) - {"self"}, name
+
+
+def test_the_named_results_work_with_isinstance():
+    assert isinstance(qfuncs.qp(0.5), Real)
+    assert isinstance(qfuncs.qp(0.5j), Inexact) and not isinstance(qfuncs.qp(0.5j), Real)
+    assert isinstance(qfuncs.qnumber(2, 3, exact=True), Rational)
+    assert isinstance(qfuncs.qp([0.5]), Table)
+
+
+def test_a_function_in_floats_gives_its_definition():
+    assert "(1 − q)^(1−x) (q; q)∞ / (q^x; q)∞" in fp.qgamma.__doc__
+    assert ">>>" not in fp.qgamma.__doc__
