@@ -6,23 +6,33 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from mpmath import mp
 
 from qfuncs import typing
+from qfuncs._core.reading import read_exact
 
 
 class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
     """An array of dtype ``object`` that takes ``real`` and ``imag`` entry by entry.
 
-    A plain one gives itself and zeros, whatever it holds. In all else a table behaves as a plain array.
+    A plain one gives itself and zeros, whatever it holds. A pickle of a table needs qfuncs to open.
     """
 
-    @property  # type: ignore[misc]
-    def real(self) -> Table:  # type: ignore[override]
+    @property  # type: ignore[override]
+    def real(self) -> Table:
         return self._part("real")
 
-    @property  # type: ignore[misc]
-    def imag(self) -> Table:  # type: ignore[override]
+    @real.setter
+    def real(self, value: Any) -> None:
+        self[...] = np.frompyfunc(_from_parts, 2, 1)(value, self.imag)
+
+    @property  # type: ignore[override]
+    def imag(self) -> Table:
         return self._part("imag")
+
+    @imag.setter
+    def imag(self, value: Any) -> None:
+        self[...] = np.frompyfunc(_from_parts, 2, 1)(self.real, value)
 
     def _part(self, name: str) -> Table:
         plain = np.asarray(self)
@@ -55,9 +65,19 @@ def tabulate(values: Sequence[object], shape: tuple[int, ...]) -> Table:
 
 
 def _table_if_objects(result: Any) -> Any:
-    if type(result) in (np.ndarray, Table):
-        return result.view(Table if result.dtype == object else np.ndarray)
-    return result
+    if type(result) not in (np.ndarray, Table):
+        return result
+    kind = Table if result.dtype == object else np.ndarray
+    return result if type(result) is kind else result.view(kind)  # so that a += 1 keeps the object
+
+
+def _from_parts(real: Any, imag: Any) -> Any:
+    """Return real + i·imag with all the digits of both."""
+    if imag == 0:
+        return real
+    if hasattr(real, "denominator") and hasattr(imag, "denominator"):
+        return read_exact(real, "real") + read_exact(imag, "imag") * read_exact(1j, "i")
+    return mp.fadd(real, mp.fmul(imag, 1j, exact=True), exact=True)
 
 
 tabulate.__module__ = "qfuncs._table"  # the path that pickles name
