@@ -1,5 +1,7 @@
 """Ranges and lists of exact values that are worked out on demand, so their length costs no memory."""
 
+from __future__ import annotations
+
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,5 +1,7 @@
 """The large-L behaviour of a model, as users receive it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any, cast, overload
 

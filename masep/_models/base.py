@@ -4,6 +4,8 @@ A method imports its own observable, so that a program loads only those that it 
 signature here or in a subclass, run tools/stubs.py, which writes overloads.pyi.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import FrozenInstanceError

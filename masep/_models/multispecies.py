@@ -1,5 +1,7 @@
 """The model with N ≥ 2 species."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from typing import Any

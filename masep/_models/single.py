@@ -1,5 +1,7 @@
 """The standard open ASEP: one species, and five rates besides that of the forward hop."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from functools import partial

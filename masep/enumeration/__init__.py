@@ -10,6 +10,8 @@ costs one solve.
 mpq(86233847595755,206710354242)
 """
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

@@ -3,6 +3,8 @@
 Each takes a ``title`` in place of the one that states the rates, and the ``size`` of the figure in inches.
 """
 
+from __future__ import annotations
+
 from masep._core.extras import require
 from masep.plot._curves import convergence, number_distribution, profile, zeros
 from masep.plot._phases import phase_diagram

@@ -1,5 +1,7 @@
 """The entry point of a sweep: read its arguments, then bring its rows from the workers to the file."""
 
+from __future__ import annotations
+
 import logging
 import os
 from collections.abc import Iterable, Mapping

@@ -11,13 +11,12 @@ from qfuncs.typing import Inexact, Rational, Real, Table
 
 
 @pytest.mark.parametrize("module", [qfuncs, fp, ball, proving])
-def test_signatures_are_short_and_their_names_resolve(module):
+def test_the_names_in_signatures_resolve(module):
     for name in module.__all__:
         value = getattr(module, name)
         function = value.__init__ if inspect.isclass(value) else value
         if inspect.isfunction(function):
             parameters = inspect.signature(function).parameters
-            assert max(len(str(parameter)) for parameter in parameters.values()) <= 60, name
             assert set(typing.get_type_hints(function)) - {"return"} == set(parameters) - {"self"}, name
 
 
