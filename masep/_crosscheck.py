@@ -13,13 +13,13 @@ from flint import arb, fmpq
 from masep._catalogue import quantities
 from masep._catalogue.base import Question
 from masep._core.formatting import GUARD_DIGITS, enclose
+from masep._core.plan import Job
 from masep._core.reading import read_fugacity, read_length
-from masep._core.results import Job
 from masep._core.work import current_limit, one_call
 from masep._methods import METHODS
-from masep._methods.choice import checked, method_named
+from masep._methods.choice import method_named
 from masep._models.single import SingleSpecies
-from masep._observables.partition import planned_partition
+from masep._observables.partition import method_job
 from qfuncs import DomainError, PrecisionError
 from qfuncs.proving import at_precision, target_bits
 
@@ -107,7 +107,7 @@ def _plan(asked: Question, xi: Any, method: str) -> Job:
     fugacities = [xi if label in model._rates.counted_by_xi else fmpq(1) for label in range(1, model.N + 1)]
     request = model._request((asked.length,), dps, asked.exact, fugacities)
     scale = model._scale(asked.length, asked.pole_free) if isinstance(model, SingleSpecies) else None
-    return planned_partition(checked(method_named(method)(request)), dps, scale)
+    return method_job(request, method_named(method), scale)
 
 
 def _against_enumeration(asked: Question) -> list[Finding]:

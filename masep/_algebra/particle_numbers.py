@@ -40,7 +40,7 @@ _ROUGH_BITS = 64
 _HARMLESS = 4
 
 
-class Side(NamedTuple):
+class Poles(NamedTuple):
     """The poles in one variable x, which are those of 1/(λx, ux, vx;q)∞ with λ ≥ 0 and u ≥ 0 ≥ v."""
 
     lam: fmpq
@@ -83,8 +83,8 @@ class ParticleNumbers:
         self.rates, self.L, self.counts_holes = rates, L, counts_holes
         lam, none = rates.r0, fmpq(0)
         self.sides = (
-            Side(none if counts_holes else lam, *rates.left_pair),
-            Side(lam if counts_holes else none, rates.s, rates.p),
+            Poles(none if counts_holes else lam, *rates.left_pair),
+            Poles(lam if counts_holes else none, rates.s, rates.p),
         )
 
     def lost_bits(self) -> int:
@@ -133,7 +133,7 @@ class ParticleNumbers:
         scale = 1 / integer_power(arb(1 - q), L)
         return [value * scale for value in (sums[::-1] if self.counts_holes else sums)]
 
-    def _divided_binomials(self, side: Side) -> list[arb]:
+    def _divided_binomials(self, side: Poles) -> list[arb]:
         """Return 1/(λT, uT, vT;q)∞ applied to the binomial coefficients, where T is the shift k → k + 1."""
         L, q = self.L, self.rates.q
         factors = side.costly_factors(q, L)
@@ -142,7 +142,7 @@ class ParticleNumbers:
         parameters = [lam, u, v * integer_power(arb(q), factors)]
         return divide_by_pochhammers([+value for value in values], q, parameters, L.bit_length())
 
-    def _costly_stage(self, side: Side, factors: int) -> list[arb]:
+    def _costly_stage(self, side: Poles, factors: int) -> list[arb]:
         v = side.parameters()[-1]
         return divide_by_factors(
             _binomials(self.L), [v * power for power in powers(arb(self.rates.q), factors)]
@@ -211,7 +211,7 @@ class ParticleNumbers:
         """Estimate the bits that cancel as the poles are taken out of the table."""
         return min(max(side.lost_bits(self.L) for side in self.sides), size * self.L.bit_length())
 
-    def _ratio_exponents(self, side: Side) -> list[int]:
+    def _ratio_exponents(self, side: Poles) -> list[int]:
         """Return for each k an e such that this side's values grow by about 2^e at most from k on."""
         most = math.ceil(-math.log2(max(side.sizes()[0], 1e-300)))
         of_binomials = (math.ceil(math.log2((self.L + 1 - k) / (k + 1))) for k in range(self.L + 1))

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
+from masep._core.plan import Job, run_jobs
 from masep._core.reading import MAX_LENGTH, read_length, read_list
-from masep._core.results import Job, run_jobs
 from qfuncs import DomainError
 from qfuncs.proving import Exact, to_table
 from qfuncs.typing import Inexact, NumberLike, Rational, Table

@@ -1,11 +1,10 @@
 """From a formula written for rationals and balls alike to what a user gets back."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from flint import arb
 
-from masep._core.work import Work, check_work
 from qfuncs.proving import Scalar, at_precision, prove_all, target_bits, to_ball, to_mpq
 
 # Takes an exact number into the arithmetic that a formula is to run in: ``to_ball`` or ``keep_exact``.
@@ -31,18 +30,3 @@ def evaluate(formula: Callable[[Lift], Sequence[Scalar]], dps: Any, exact: bool,
             return [arb.nan()]
 
     return prove_all(one_pass, dps, guard=guard)
-
-
-class Job(NamedTuple):
-    """Planned work, and the function that does it."""
-
-    work: Work
-    run: Callable[[], list[Any]]
-
-
-def run_jobs(jobs: Sequence[Job]) -> list[list[Any]]:
-    """Hold the jobs of one call against the limit together, and then run them."""
-    if len(jobs) > 1:
-        total = sum((job.work for job in jobs), Work())
-        check_work(total, "all these arguments at once", "split the array")
-    return [job.run() for job in jobs]

@@ -11,9 +11,10 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 from flint import fmpq
 
+from masep._core.costs import OVERHEAD_SECONDS, WORD_SECONDS
 from masep._core.progress import alarm, check_clock
 from qfuncs import DomainError, PrecisionError
-from qfuncs.proving import read_exact
+from qfuncs.proving import at_precision, read_exact
 from qfuncs.typing import NumberLike
 
 MAX_BYTES = 3 * 10**9
@@ -22,6 +23,8 @@ DROP_EXACT = "drop exact=True and ask for the digits that you need"
 OBJECT_BYTES = 100
 # The time of a multiplication grows like this power of the bits.
 _EXPONENT = 1.6
+# The precision of the balls in estimates.
+_PLANNING_BITS = 64
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -66,7 +69,7 @@ class Work:
 
 def _operation_seconds(bits: float) -> float:
     """Python's overhead, plus the time of GMP's multiplication. This is the only place that knows seconds."""
-    return 3e-7 + 2.5e-9 * math.pow(min(bits, 1e100) / 64, _EXPONENT)
+    return OVERHEAD_SECONDS + WORD_SECONDS * math.pow(min(bits, 1e100) / 64, _EXPONENT)
 
 
 class Limit(NamedTuple):
@@ -114,20 +117,23 @@ def limited_by(limit: Limit) -> Iterator[None]:
 
 
 def one_call(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Start the clock when the function is called, unless a caller has started it."""
+    """Take flint's global settings for the whole call, and then start the clock, unless a caller has."""
 
-    @wraps(function)
-    def timed(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+    def timed(call: Callable[[], _Result]) -> _Result:
         limit = _limit.get()
         if not limit.is_set or alarm.get():
-            return function(*arguments, **keywords)
+            return call()
         token = alarm.set(partial(_check_deadline, time.monotonic() + limit.seconds))
         try:
-            return function(*arguments, **keywords)
+            return call()
         finally:
             alarm.reset(token)
 
-    return timed
+    @wraps(function)
+    def isolated(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        return at_precision(_PLANNING_BITS, partial(timed, partial(function, *arguments, **keywords)))
+
+    return isolated
 
 
 def _check_deadline(deadline: float) -> None:
@@ -147,11 +153,12 @@ def check_work(work: Work, cause: str, advice: str) -> None:
     if fits(work):
         return
     if work.seconds == math.inf:
-        raise WorkLimitError(f"the work for {cause} is past the limit of {MAX_BYTES // 10**9} GB: {advice}")
-    raise WorkLimitError(
-        f"the work for {cause} is estimated at {work.seconds:.3g} seconds, past the limit of "
-        f"{_limit.get().seconds:g}: {advice}, or raise the limit with masep.work_limit"
-    )
+        cost, other = f"past the limit of {MAX_BYTES // 10**9} GB", ""
+    else:
+        cost = f"estimated at {work.seconds:.3g} seconds, past the limit of {_limit.get().seconds:g}"
+        other = "raise the limit with masep.work_limit"
+    advice = ", or ".join(filter(None, (advice, other)))
+    raise WorkLimitError(f"the work for {cause} is {cost}" + f": {advice}" * bool(advice))
 
 
 def check_length(L: int, work_at: Callable[[int], Work], exact: bool) -> None:
@@ -163,7 +170,9 @@ def check_length(L: int, work_at: Callable[[int], Work], exact: bool) -> None:
         trial = (within + past) // 2
         within, past = (trial, past) if fits(work_at(trial)) else (within, trial)
     advice = DROP_EXACT if exact else "ask for fewer digits"
-    check_work(work, f"L = {L:,}", f"L up to {within:,} is within it; {advice}" if within > 0 else advice)
+    check_work(
+        work, f"L = {L:,}", f"L up to {within:,} is within the limit; {advice}" if within > 0 else advice
+    )
 
 
 def check_pass(work: Work) -> None:

@@ -1,19 +1,16 @@
 """What is asked of the partition function, and what every method for it provides."""
 
 import math
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
-
-from flint import ctx
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, Self
 
 from masep._algebra import estimates
-from masep._core.progress import check_clock
-from masep._core.results import Job, Lift, evaluate
-from masep._core.work import Work, check_pass
+from masep._core.plan import Obstacle, Offer, Plan
+from masep._core.results import Lift
+from masep._core.work import Work
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar
@@ -34,14 +31,18 @@ class Request:
     bits: int
     # Where a method may leave work for the model's next call.
     saved: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    dps: Any = None
 
     @property
     def longest(self) -> int:
         return max(self.lengths, default=0)
 
+    def on_length(self, L: int) -> Self | None:
+        return replace(self, lengths=(L,))
+
 
 class Method(ABC):
-    """One way to Z_L. An instance is its plan for one request."""
+    """One way to Z_L. An instance serves one request."""
 
     # Whether "auto" may choose it.
     is_automatic = True
@@ -66,7 +67,7 @@ class Method(ABC):
         return self.request.longest.bit_length()
 
     def stand_in(self) -> "Method":
-        """Return the plan that runs when users name this method."""
+        """Return what runs when users name this method."""
         return self
 
     @property
@@ -78,29 +79,16 @@ class Method(ABC):
         # Rounding up lets nearby lengths share the work of one precision.
         return 16 * math.ceil(self.lost_bits() / 16)
 
-    @cached_property
-    def work(self) -> Work:
-        factor = _SERIES_OPERATIONS[self.request.exact] if self.request.fugacities.have_series else 1
-        return self.count(self.request.bits + self.guard) * factor
-
-    def job(self, formula: Callable[[Lift], list[Scalar]], dps: Any, guard: int = 0, runs: int = 1) -> Job:
-        """Return the job that proves a formula which calls ``run`` this many times and loses more bits."""
+    def offer(
+        self, formula: Callable[[Lift], list[Scalar]] | None = None, guard: int = 0, runs: int = 1
+    ) -> Offer:
+        """Offer Z_L itself, or a formula that calls ``run`` so many times and loses more bits."""
+        if obstacle := self.obstacle():
+            return Obstacle(self.name, obstacle)
         request = self.request
-
-        def one_pass(lift: Lift) -> list[Scalar]:
-            check_clock()
-            if ctx.prec > 2 * (request.bits + self.guard):
-                check_pass(self.count(ctx.prec) * runs)
-            return formula(lift)
-
-        def run() -> list[Any]:
-            if logging := sys.modules.get("logging"):  # if not, nobody listens, and it is slow to import
-                message = "method %s to L = %d, planned at %.2g s"
-                logging.getLogger("masep").info(message, self.name, request.longest, work.seconds)
-            return evaluate(one_pass, dps, request.exact, self.guard + guard) if request.lengths else []
-
-        work = self.work * runs
-        return Job(work, run)
+        factor = runs * (_SERIES_OPERATIONS[request.exact] if request.fugacities.have_series else 1)
+        formula = formula or partial(self.run, request.fugacities)
+        return Plan(self.name, formula, lambda bits: self.count(bits) * factor, self.guard + guard)
 
     def summed_over_lengths(self, count: Callable[[int], Work]) -> Work:
         """Add up the work for each length, from a sample if they are many."""

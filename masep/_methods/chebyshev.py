@@ -26,7 +26,7 @@ from masep._rates import SingleRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar, at_precision, integer_power, to_ball
 
-MAX_LENGTH = 10**7
+_MAX_CHEBYSHEV_LENGTH = 10**7
 
 
 class Chebyshev(Method):
@@ -40,7 +40,7 @@ class Chebyshev(Method):
             return "needs one or two species"
         if fugacities.fastest * fugacities.hole == 0:
             return "needs the fugacity of the fastest species to be other than 0"
-        return self.length_obstacle(MAX_LENGTH)
+        return self.length_obstacle(_MAX_CHEBYSHEV_LENGTH)
 
     @cached_property
     def _sizes(self) -> estimates.Moduli:

@@ -11,7 +11,7 @@ from masep._rates import MultiRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar
 
-MAX_LENGTH = 10**6
+MAX_TABLE_LENGTH = 10**6
 
 
 class Coefficients(CountingMethod):
@@ -24,7 +24,7 @@ class Coefficients(CountingMethod):
             return "needs a model with middle species"
         if self.rates.q == 1:
             return "needs q other than 1"
-        return "takes no power series" if fugacities.have_series else self.length_obstacle(MAX_LENGTH)
+        return "takes no power series" if fugacities.have_series else self.length_obstacle(MAX_TABLE_LENGTH)
 
     def lost_bits(self) -> float:
         return estimates.letters_lost_bits(self.rates.q, self.request.longest) + super().lost_bits()

@@ -16,7 +16,7 @@ from masep._rates import MultiRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar, powers
 
-MAX_LENGTH = 20_000
+MAX_RECURSION_LENGTH = 20_000
 
 
 class Recursion(CountingMethod):
@@ -29,7 +29,7 @@ class Recursion(CountingMethod):
     def obstacle(self) -> str:
         if isinstance(closed_form(self.rates), Product):
             return "needs rates that carry a current"
-        return self.length_obstacle(MAX_LENGTH)
+        return self.length_obstacle(MAX_RECURSION_LENGTH)
 
     def stand_in(self) -> Method:
         """At q = 1 the steps telescope to the closed form, which takes any L."""

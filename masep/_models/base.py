@@ -15,12 +15,12 @@ from flint import fmpq
 
 from masep._core.arrays import NumberArray, read_lengths
 from masep._core.events import Event, SitesLike, read_events
+from masep._core.plan import Job, cheapest, run_jobs
 from masep._core.reading import read_length, read_list, read_sites
-from masep._core.results import Job, run_jobs
 from masep._core.work import one_call
-from masep._methods import coefficients as linear_method
-from masep._methods import recursion
 from masep._methods.base import Request
+from masep._methods.coefficients import MAX_TABLE_LENGTH
+from masep._methods.recursion import MAX_RECURSION_LENGTH
 from masep._observables import moments, partition
 from masep._rates import Rates
 from masep._rates.base import Frame
@@ -90,7 +90,7 @@ class Process(ABC):
         """
         lengths = read_lengths(L, lowest=1)
         request = self._request(lengths.entries, dps, exact)
-        return lengths.like(partition.current_job(request, dps, self._frame.unit).run())
+        return lengths.like(partition.current_job(request, self._frame.unit).run())
 
     @one_call
     def densities(
@@ -132,13 +132,13 @@ class Process(ABC):
         >>> print(*model.number_distribution(2, species=0, exact=True))
         37/60 11/30 1/60
         """
-        from masep._observables.coefficients import number_distribution
+        from masep._observables.coefficients import distribution_offers
 
         request = self._request((self._read_table_length(L),), dps, exact)
         label = None
         if species is not None or self.N == 1:
             label = self._frame.label(read_integer(1 if species is None else species, "species", 0, self.N))
-        return to_table(number_distribution(request, label, dps))
+        return to_table(cheapest(request, lambda asked: distribution_offers(asked, label)).run())
 
     @one_call
     def profile(
@@ -180,7 +180,7 @@ class Process(ABC):
         """
         from masep._observables.probability import probability
 
-        entries = read_list(configuration, "configuration", f"[0, {self.N}, 1]", recursion.MAX_LENGTH)
+        entries = read_list(configuration, "configuration", f"[0, {self.N}, 1]", MAX_RECURSION_LENGTH)
         labels = [read_integer(entry, f"configuration[{i}]", 0, self.N) for i, entry in enumerate(entries)]
         sites = self._frame.by_site(list(map(self._frame.label, labels)))
         value: Real | Rational = probability(self._request((len(sites),), dps, exact), sites, dps)
@@ -257,7 +257,7 @@ class Process(ABC):
         length = read_length(
             L, 0, MAX_ZEROS_LENGTH, "coefficients(L) gives the polynomial of a longer lattice"
         )
-        return to_table(zeros(self._request((length,), dps, exact=False), dps, self._frame.label(1)))
+        return to_table(zeros(self._request((length,), dps, exact=False), self._frame.label(1)))
 
     def _request(
         self,
@@ -274,7 +274,7 @@ class Process(ABC):
             raise DomainError(
                 "exact=True needs real fugacities, since an exact result is one rational number"
             )
-        return Request(rates, lengths, by_depth, bool(exact), target_bits(dps), self._saved)
+        return Request(rates, lengths, by_depth, bool(exact), target_bits(dps), self._saved, dps)
 
     def _read_events(
         self, L: IntegerLike, sites: SitesLike, connected: bool, dps: IntegerLike | None, exact: bool
@@ -286,20 +286,20 @@ class Process(ABC):
 
     def _by_species(
         self,
-        plan: Callable[[Request, IntegerLike | None], Job],
+        plan: Callable[[Request], Job],
         L: object,
         dps: IntegerLike | None,
         exact: bool,
     ) -> Table:
         lengths = read_lengths(L, lowest=1)
         target_bits(dps)  # an empty list would let a bad dps pass
-        rows = run_jobs([plan(self._request((length,), dps, exact), dps) for length in lengths.entries])
+        rows = run_jobs([plan(self._request((length,), dps, exact)) for length in lengths.entries])
         values = [value for row in rows for value in self._frame.by_label(row)]
         return to_table(values, (*lengths.shape, self.N + 1))
 
     @staticmethod
     def _read_table_length(L: IntegerLike) -> int:
-        return read_length(L, 0, linear_method.MAX_LENGTH, "densities and variances take any L")
+        return read_length(L, 0, MAX_TABLE_LENGTH, "densities and variances take any L")
 
     @abstractmethod
     def __getstate__(self) -> dict[str, object]:

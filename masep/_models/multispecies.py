@@ -9,8 +9,8 @@ from typing import Any
 from flint import fmpq
 
 from masep._core.arrays import NumberArray, broadcast, read_array, read_lengths
+from masep._core.plan import Job
 from masep._core.reading import MAX_LENGTH, read_fugacities, read_fugacity, read_length
-from masep._core.results import Job
 from masep._core.work import one_call
 from masep._methods import MethodName
 from masep._methods.choice import check_method_name
@@ -99,7 +99,7 @@ class Model(Process):
 
         def plan(lengths: tuple[int, ...], fugacity: Exact) -> Job:
             request = self._request(lengths, dps, exact, [fugacity] * (self.N - 1) + [fmpq(1)])
-            return partition.partition_job(request, method, dps)
+            return partition.partition_job(request, method)
 
         check_method_name(method)
         return broadcast(read_lengths(L), read_array(xi, "xi", partial(read_fugacity, name="xi")), plan)
@@ -124,7 +124,7 @@ class Model(Process):
         """
         lengths = read_lengths(L)
         request = self._request(lengths.entries, dps, exact, read_fugacities(fugacities, self.N))
-        return lengths.like(partition.partition_job(request, method, dps).run())
+        return lengths.like(partition.partition_job(request, method).run())
 
     @one_call
     def equilibrium_factor(
@@ -145,7 +145,7 @@ class Model(Process):
         count = read_integer(ell, "ell", 0, MAX_LENGTH)
         given = None if fugacities is None else [*read_fugacities(fugacities, self.N - 1), fmpq(1)]
         request = self._request((count,), dps, exact, given)
-        value: Inexact | Rational = partition.equilibrium_factor(request, dps)
+        value: Inexact | Rational = partition.equilibrium_factor(request)
         return value
 
     @one_call
@@ -153,19 +153,27 @@ class Model(Process):
         """Return Z_{L,0} … Z_{L,L}, the coefficients of Z_L(ξ), each to full relative precision. L ≤ 10⁶."""
         from masep._observables.coefficients import coefficients
 
-        return to_table(coefficients(self._request((self._read_table_length(L),), dps, exact), dps))
+        return to_table(coefficients(self._request((self._read_table_length(L),), dps, exact)))
 
     @one_call
     def coefficient(
-        self, L: IntegerLike, k: IntegerLike, *, dps: IntegerLike | None = None, exact: bool = False
-    ) -> Real | Rational:
-        """Return Z_{L,k}, the total weight of the configurations with k middle particles. 0 ≤ k ≤ L."""
+        self,
+        L: IntegerLike,
+        k: IntegerLike | NumberArray,
+        *,
+        dps: IntegerLike | None = None,
+        exact: bool = False,
+    ) -> Real | Rational | Table:
+        """Return Z_{L,k}, the total weight of the configurations with k middle particles.
+
+        ``k`` is an integer from 0 to L, or an array of them.
+        """
         from masep._observables.one_coefficient import coefficient
 
         length = read_length(L)
         request = self._request((length,), dps, exact)
-        value: Real | Rational = coefficient(request, read_integer(k, "k", 0, length), dps)
-        return value
+        counts = read_array(k, "k", lambda count: read_integer(count, "k", 0, length))
+        return counts.like(coefficient(request, counts.entries))
 
     @one_call
     def asymptotics(self, terms: IntegerLike = 1, *, dps: IntegerLike | None = None) -> Asymptotics:

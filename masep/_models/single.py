@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 from masep._core.arrays import NumberArray, broadcast, read_array, read_lengths
+from masep._core.plan import Job
 from masep._core.reading import read_fugacities, read_fugacity, read_length
-from masep._core.results import Job, Lift
+from masep._core.results import Lift
 from masep._core.work import one_call
 from masep._methods import MethodName
 from masep._methods.choice import check_method_name
@@ -87,7 +88,7 @@ class SingleSpecies(Process):
 
         def plan(lengths: tuple[int, ...], fugacity: Exact) -> Job:
             scale = self._scale(max(lengths, default=0), pole_free)
-            return partition.partition_job(self._request(lengths, dps, exact, [fugacity]), method, dps, scale)
+            return partition.partition_job(self._request(lengths, dps, exact, [fugacity]), method, scale)
 
         check_method_name(method)
         return broadcast(read_lengths(L), read_array(xi, "xi", partial(read_fugacity, name="xi")), plan)
@@ -115,26 +116,25 @@ class SingleSpecies(Process):
 
         length = self._read_table_length(L)
         request, scale = self._request((length,), dps, exact), self._scale(length, pole_free)
-        return to_table(coefficients(request, dps, label=self._frame.label(1), scale=scale))
+        return to_table(coefficients(request, label=self._frame.label(1), scale=scale))
 
     @one_call
     def coefficient(
         self,
         L: IntegerLike,
-        k: IntegerLike,
+        k: IntegerLike | NumberArray,
         *,
         pole_free: bool = False,
         dps: IntegerLike | None = None,
         exact: bool = False,
-    ) -> Real | Rational:
-        """Return Z_{L,k}, the total weight of the configurations with k particles."""
+    ) -> Real | Rational | Table:
+        """Return Z_{L,k}, the total weight of the configurations with k particles, for one k or an array."""
         from masep._observables.one_coefficient import coefficient
 
         length = read_length(L)
         request, scale = self._request((length,), dps, exact), self._scale(length, pole_free)
-        count = read_integer(k, "k", 0, length)
-        value: Real | Rational = coefficient(request, count, dps, self._frame.label(1), scale)
-        return value
+        counts = read_array(k, "k", lambda count: read_integer(count, "k", 0, length))
+        return counts.like(coefficient(request, counts.entries, self._frame.label(1), scale))
 
     @one_call
     def asymptotics(

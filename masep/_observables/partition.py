@@ -1,63 +1,78 @@
 """The partition function, the current, and the equilibrium factor."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flint import acb, arb, fmpq
 
 from masep._algebra import estimates, species
 from masep._algebra.closed_forms import closed_form
-from masep._core.results import Job, Lift, evaluate, run_jobs
+from masep._core.plan import Job, Offer, Plan, cheapest, run_jobs
+from masep._core.results import Lift, evaluate
 from masep._core.work import Work, check_work
 from masep._methods.base import Method, Request
-from masep._methods.choice import choose, divide
+from masep._methods.choice import automatic_methods, check_method_name, divide, method_named
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities
+from qfuncs import DomainError
 from qfuncs.proving import Scalar, denominator, height
 
 # Returns the factor by which a model's Z_L differs from that of the rates which the methods take.
 Scale = Callable[[int, Lift], Scalar]
 
 
-def partition_job(request: Request, method: object, dps: Any, scale: Scale | None = None) -> Job:
-    parts = divide(request) if method == "auto" else [request]
-    return _joined(request, parts, [planned_partition(choose(part, method), dps, scale) for part in parts])
+def partition_job(request: Request, method: object = "auto", scale: Scale | None = None) -> Job:
+    check_method_name(method)
+    if method != "auto":
+        return method_job(request, type(method_named(str(method))(request).stand_in()), scale)
+
+    def offers(part: Request) -> Iterator[Offer]:
+        return (_partition_offer(each, scale) for each in automatic_methods(part))
+
+    parts = divide(request)
+    return _joined(request, parts, [cheapest(part, offers) for part in parts])
 
 
-def planned_partition(plan: Method, dps: Any, scale: Scale | None = None) -> Job:
-    request = plan.request
+def method_job(request: Request, kind: type[Method], scale: Scale | None = None) -> Job:
+    """Return the job for Z_L by one method, or refuse."""
+    if obstacle := (method := kind(request)).obstacle():
+        raise DomainError(f"method {method.name!r} {obstacle}; try method='auto'")
+    return cheapest(request, lambda asked: [_partition_offer(kind(asked), scale)])
+
+
+def _partition_offer(method: Method, scale: Scale | None) -> Offer:
+    request = method.request
 
     def formula(lift: Lift) -> list[Scalar]:
-        values = zip(plan.run(request.fugacities, lift), request.lengths, strict=True)
+        values = zip(method.run(request.fugacities, lift), request.lengths, strict=True)
         return [
             recognise_zero(value, request.rates, request.fugacities, L) * (scale(L, lift) if scale else 1)
             for value, L in values
         ]
 
-    return plan.job(formula, dps, guard=2 * request.longest.bit_length() if scale else 0)
+    return method.offer(formula, guard=2 * request.longest.bit_length() if scale else 0)
 
 
-def current_job(request: Request, dps: Any, unit: Scalar = 1) -> Job:
+def current_job(request: Request, unit: Scalar = 1) -> Job:
     """Return the job for the current of the fastest species at each length, times ``unit``."""
     rates = request.rates
-    if form := closed_form(rates):
-        values = [unit * form.current(L) for L in request.lengths]
-        return Job(Work(), lambda: evaluate(lambda lift: values, dps, request.exact))
 
-    def one_part(lengths: tuple[int, ...]) -> Job:
-        needed = tuple(sorted({*lengths, *(L - 1 for L in lengths)}))
-        plan = choose(replace(request, lengths=needed))
+    def ratios(method: Method, lengths: tuple[int, ...], lift: Lift) -> list[Scalar]:
+        z = dict(zip(method.request.lengths, method.run(request.fugacities, lift), strict=True))
+        return [z[L - 1] / z[L] * (unit * rates.current_factor(L, lift)) for L in lengths]
 
-        def formula(lift: Lift) -> list[Scalar]:
-            z = dict(zip(needed, plan.run(request.fugacities, lift), strict=True))
-            return [z[L - 1] / z[L] * (unit * rates.current_factor(L, lift)) for L in lengths]
+    def offers(part: Request) -> list[Offer]:
+        if form := closed_form(rates):
+            values = [unit * form.current(L) for L in part.lengths]
+            return [Plan("closed_form", lambda lift: values, lambda bits: Work())]
+        needed = replace(part, lengths=tuple(sorted({*part.lengths, *(L - 1 for L in part.lengths)})))
+        return [each.offer(partial(ratios, each, part.lengths)) for each in automatic_methods(needed)]
 
-        return plan.job(formula, dps)
-
-    parts = divide(request)
-    return _joined(request, parts, [one_part(part.lengths) for part in parts])
+    parts = [request] if closed_form(rates) else divide(request)
+    return _joined(request, parts, [cheapest(part, offers) for part in parts])
 
 
 def _joined(request: Request, parts: list[Request], jobs: list[Job]) -> Job:
@@ -72,22 +87,18 @@ def _joined(request: Request, parts: list[Request], jobs: list[Job]) -> Job:
     return jobs[0] if parts == [request] else Job(sum((job.work for job in jobs), Work()), run)
 
 
-def equilibrium_factor(request: Request, dps: Any) -> Any:
+def equilibrium_factor(request: Request) -> Any:
     rates, fugacities, ell = request.rates, request.fugacities, request.longest
     work = estimates.equilibrium_work(rates, fugacities.middle, ell, request.bits, request.exact, False)
     if request.exact and (rates.q == 1 or not rates.r):  # one power
         work = Work(2, ell * sum(map(height, (*rates.r, *fugacities.middle))))
-    check_work(
-        work,
-        f"ell = {ell:,}",
-        "lower ell; without exact=True, q ≤ 1 takes any ell",
-    )
+    check_work(work, f"ell = {ell:,}", "lower ell; without exact=True, q ≤ 1 takes any ell")
 
     def formula(lift: Lift) -> list[Scalar]:
         value = species.equilibrium_factor(rates.q, rates.r, fugacities.middle, ell, lift)
         return [recognise_zero(value, rates, fugacities, ell)]
 
-    return evaluate(formula, dps, request.exact, ell.bit_length())[0]
+    return evaluate(formula, request.dps, request.exact, ell.bit_length())[0]
 
 
 def recognise_zero(value: Scalar, rates: Rates, fugacities: Fugacities, L: int) -> Scalar:

@@ -14,7 +14,7 @@ from masep._algebra.matrices import close, closing_vector, letter_matrices, walk
 from masep._core.results import Lift, evaluate
 from masep._core.work import check_length, check_pass
 from masep._methods.base import Request
-from masep._methods.choice import choose
+from masep._methods.choice import fastest_plan
 from masep._observables.correlation.zeros import is_impossible
 from masep._rates import Rates
 from qfuncs.proving import Scalar, integer_power
@@ -33,13 +33,14 @@ def probability(request: Request, sites: list[int], dps: Any) -> Any:
 
     lost = estimates.letters_lost_bits(rates.q, L)
     check_length(L, lambda n: estimates.walk_work(rates, n, request.bits + lost, exact), exact)
-    plan = choose(request)
+    plan = fastest_plan(request)
+    assert plan is not None
 
     def formula(lift: Lift) -> list[Scalar]:
         check_pass(estimates.walk_work(rates, L, ctx.prec, exact))
-        return [weight(rates, sites, lift) / plan.run(request.fugacities, lift)[0]]
+        return [weight(rates, sites, lift) / plan.formula(lift)[0]]
 
-    return plan.job(formula, dps, lost).run()[0]
+    return evaluate(formula, dps, exact, plan.guard + lost)[0]
 
 
 def weight(rates: Rates, sites: Sequence[int], lift: Lift) -> Scalar:

@@ -17,8 +17,8 @@ from masep._core.reading import read_length
 from masep._core.results import Lift, evaluate, keep_exact
 from masep._core.work import Work, check_length, check_pass, check_work, fits
 from masep._methods.base import Request
-from masep._methods.choice import choose
-from masep._methods.recursion import MAX_LENGTH
+from masep._methods.choice import fastest_plan
+from masep._methods.recursion import MAX_RECURSION_LENGTH as MAX_LENGTH
 from masep._observables.correlation import walk, zeros
 from masep._observables.profile import profile_at
 from masep._rates import Rates
@@ -102,7 +102,7 @@ def _evaluate(
     def from_matrices(lift: Lift) -> list[Scalar]:
         check_pass(work_at(L, ctx.prec, lift is keep_exact))
         new_walk = partial(walk.Walk, rates, L, lift=lift, bits=ctx.prec - lost)
-        total = new_walk([], False).weight() if lift is keep_exact else plan.run(request.fugacities, lift)[0]
+        total = new_walk([], False).weight() if lift is keep_exact else plan.formula(lift)[0]
         return combine(
             lambda part: new_walk(part, False).weight() / total,
             lambda part: [weight / total for weight in new_walk(part, True).weights()],
@@ -119,8 +119,10 @@ def _evaluate(
 
     lost = estimates.letters_lost_bits(rates.q, L) + reversal_bits(rates, L)
     check_length(L, lambda length: work_at(length, request.bits + lost, exact), exact)
-    plan = choose(request)
-    return plan.job(formula, dps, lost + connected * len(events) * L.bit_length()).run()
+    found = fastest_plan(request)
+    assert found is not None
+    plan = found
+    return evaluate(formula, dps, exact, plan.guard + lost + connected * len(events) * L.bit_length())
 
 
 def _closed_law(rates: Rates, L: int) -> Callable[[list[Event], Lift], Scalar] | None:

@@ -17,7 +17,7 @@ from masep._algebra.estimates import log_step
 from masep._core.progress import tracked
 from masep._core.work import Work
 from masep._observables.one_coefficient.saddle import (
-    Ladder,
+    PoleSeries,
     Saddle,
     Term,
     product_bound,
@@ -61,7 +61,7 @@ def weight(rates: MultiRates, L: int, k: int, bits: int) -> arb:
     if (smaller := abs(c).min(abs(d))) * radius * math.exp(1.1 * width) > 1:
         width /= 3
         radius = radius.min(math.exp(-1.1 * width) / smaller).mid()
-    ladders = [Ladder(parameter, is_inner=False) for parameter in (b, c, d) if parameter != 0]
+    ladders = [PoleSeries(parameter, is_inner=False) for parameter in (b, c, d) if parameter != 0]
     saddle = Saddle(q, (2 * L, L - k), ladders, (radius, width), largest, bits)
 
     def size(term: Term) -> arb:

@@ -17,13 +17,13 @@ from operator import mul
 
 from flint import acb, arb, fmpq
 
-from masep._algebra.estimates import log_step
+from masep._algebra.estimates import log_step, parameter_moduli
 from masep._algebra.normalisation import normalisation
 from masep._core.arithmetic import dot
 from masep._core.progress import tracked
 from masep._core.work import Work
 from masep._observables.one_coefficient.saddle import (
-    Ladder,
+    PoleSeries,
     Saddle,
     Term,
     product_bound,
@@ -33,6 +33,7 @@ from masep._observables.one_coefficient.saddle import (
 )
 from masep._rates import SingleRates
 from masep._rates.base import roots_of
+from masep._rates.fugacities import Fugacities
 from qfuncs.ball import qpochhammer
 from qfuncs.proving import Scalar, integer_power
 
@@ -44,7 +45,8 @@ def lost_bits(rates: SingleRates, L: int) -> int:
 
 def work(rates: SingleRates, L: int, k: int, bits: int) -> Work:
     bits += lost_bits(rates, L)
-    nodes, poles = bits / 3, (2 + math.log(L / (min(k, L - k) + 1))) / log_step(rates.q)
+    large = sum(max(size, 0) for size in parameter_moduli(rates, Fugacities.uniform(rates)))
+    nodes, poles = bits / 3, (2 + large + math.log(L / (min(k, L - k) + 1))) / log_step(rates.q)
     products = (6 * nodes + 2 * poles) * product_operations(rates.q, bits)
     return Work(3 * nodes * (nodes + poles) + products, bits)
 
@@ -64,8 +66,8 @@ class _Integral:
         self.q, self.k, self.ac, self.bd = arb(rates.q), k, arb(rates.left_pair[1]), arb(rates.p)
         self.bits, self.bound = bits, product_bound(rates.q)
         (a, c), (b, d) = map(arb, roots_of(*rates.left_pair)), map(arb, rates.roots())
-        self.inner = [Ladder(u, is_inner=True) for u in (a, c) if u != 0]
-        self.outer = [Ladder(w, is_inner=False) for w in (b, d) if w != 0]
+        self.inner = [PoleSeries(u, is_inner=True) for u in (a, c) if u != 0]
+        self.outer = [PoleSeries(w, is_inner=False) for w in (b, d) if w != 0]
         radius = _saddle_among_poles(rates.q, a, b, c, d, L, k)
         self.saddle = Saddle(
             rates.q,
@@ -116,7 +118,7 @@ class _Integral:
             return False
         return abs(self.inner[0].parameter) * integer_power(self.q, self.k) > self.saddle.rims[1]
 
-    def _others(self, *ladders: Ladder) -> arb:
+    def _others(self, *ladders: PoleSeries) -> arb:
         """Return the factors of (ab, ad, cb, cd;q)∞ that the weights of these ladders do not hold."""
         inner, outer = (
             [u for u in side if all(u is not own for own in ladders)] for side in (self.inner, self.outer)
@@ -153,7 +155,7 @@ class _Integral:
             total += dot(pairs, ratios[2 * top + 1 - m - size :: 2]) * products[m] * (4 if m else 2)
         return total.real
 
-    def _against_circle(self, ladder: Ladder, poles: list[Term]) -> arb:
+    def _against_circle(self, ladder: PoleSeries, poles: list[Term]) -> arb:
         """Sum over neighbouring poles and all nodes. From x to qx, K changes by a rational factor."""
         if not poles:
             return arb(0)
@@ -171,7 +173,7 @@ class _Integral:
             total += weight * partial * self._of_ratio(first * inverse) * self._of_product(first * y)
         return 2 * total.real
 
-    def _crossed(self, inner: Ladder, xs: list[Term], outer: Ladder, ys: list[Term]) -> arb:
+    def _crossed(self, inner: PoleSeries, xs: list[Term], outer: PoleSeries, ys: list[Term]) -> arb:
         """Sum over the pairs of an inner and an outer pole, with (uw;q)∞ divided out of K in closed form."""
         if not (xs and ys):
             return arb(0)

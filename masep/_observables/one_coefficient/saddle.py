@@ -17,7 +17,7 @@ from qfuncs.ball import QPochhammer, TrapezoidRule
 from qfuncs.proving import Scalar, integer_power
 
 
-class Ladder(NamedTuple):
+class PoleSeries(NamedTuple):
     parameter: arb
     is_inner: bool
 
@@ -42,7 +42,7 @@ class Saddle:
         self,
         q: fmpq,
         powers: tuple[int, int],
-        ladders: list[Ladder],
+        ladders: list[PoleSeries],
         circle: tuple[arb, float],
         growth: Callable[[arb], arb],
         bits: float,
@@ -74,7 +74,7 @@ class Saddle:
         points = (self.radius * self.rule.node(j) for j in tracked(range(self.kept), "nodes"))
         return [(x, self._power(x) / self._products(x, self.ladders) / self.rule.count) for x in points]
 
-    def poles(self, ladder: Ladder) -> Iterator[Term]:
+    def poles(self, ladder: PoleSeries) -> Iterator[Term]:
         """Yield the poles of a ladder, from its first to the rim beyond which they add nothing.
 
         Each weight is multiplied by (uw;q)∞ for every ladder on the other side, so that it stays finite where
@@ -102,12 +102,12 @@ class Saddle:
     def _power(self, x: Scalar) -> Scalar:
         return integer_power(1 + x, self.n) / integer_power(x, self.k)
 
-    def _products(self, x: Scalar, ladders: list[Ladder]) -> Scalar:
+    def _products(self, x: Scalar, ladders: list[PoleSeries]) -> Scalar:
         return math.prod((self.product(ladder.argument(x)) for ladder in ladders), start=arb(1))
 
     def _largest(self, radius: arb) -> arb:
         """Bound the modulus of all but f on a circle."""
-        moduli = [Ladder(abs(parameter), is_inner) for parameter, is_inner in self.ladders]
+        moduli = [PoleSeries(abs(parameter), is_inner) for parameter, is_inner in self.ladders]
         size: arb = abs(self._power(radius) / self._products(radius, moduli))
         return size.upper()
 

@@ -16,7 +16,7 @@ from masep._core.reading import read_length
 from masep._core.results import Lift, evaluate, keep_exact
 from masep._core.work import DROP_EXACT, MAX_BYTES, OBJECT_BYTES, Work, check_length, check_pass, check_work
 from masep._methods.base import Request
-from masep._methods.recursion import MAX_LENGTH
+from masep._methods.recursion import MAX_RECURSION_LENGTH as MAX_LENGTH
 from masep._observables.profile.bases import Counts, Powers
 from masep._observables.profile.equilibrium import marked_weights, unmarked_weights
 from masep._observables.profile.long_lattice import LongLattice

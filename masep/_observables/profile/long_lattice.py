@@ -20,7 +20,7 @@ from masep._core.progress import tracked
 from masep._core.results import Lift
 from masep._core.work import Work, check_pass
 from masep._methods.base import Request
-from masep._methods.choice import fastest
+from masep._methods.choice import fastest_plan
 from masep._observables.profile.blocks import Blocks, likely_loss, plan_blocks
 from masep._observables.profile.circle import Ring
 from masep._observables.profile.ellipse import Ellipse, Layout, Majorant
@@ -48,7 +48,7 @@ class LongLattice:
             if likely_loss(holes, self.L) < likely_loss(self.rates, self.L):
                 self.rates, self.is_mirrored = holes, True
                 self.before = [self.L - site for site in reversed(sites)]
-        self.partition = fastest(replace(request, lengths=(self.L - 1, self.L)))
+        self.partition = fastest_plan(replace(request, lengths=(self.L - 1, self.L)))
 
     @staticmethod
     def applies(request: Request) -> bool:
@@ -60,7 +60,9 @@ class LongLattice:
         if self.partition is None:
             return Work(math.inf)
         loss = self._needed(likely_loss(self.rates, self.L))
-        return plan_blocks(self.rates, self.L, self.before, self.bits + 8, loss).work + self.partition.work
+        return plan_blocks(self.rates, self.L, self.before, self.bits + 8, loss).work + self.partition.work(
+            self.bits
+        )
 
     def densities(self, lift: Lift) -> list[list[arb]]:
         """Return the densities of the holes, of species 1 in the model with two, and of the fastest."""
@@ -68,7 +70,7 @@ class LongLattice:
         rates, L, partition = self.rates, self.L, self.partition
 
         def totals() -> list[arb]:
-            values = partition.run(partition.request.fugacities, lift)
+            values = partition.formula(lift)
             return [value * normalisation(rates, n) for value, n in zip(values, (L - 1, L), strict=True)]
 
         shorter, total = at_precision(ctx.prec + partition.guard + 2 * L.bit_length(), totals)

@@ -191,7 +191,7 @@ def test_an_interrupt_leaves_nothing_behind(stage):
         (MAXIMAL, {"L": 5, "xi": 1j, "exact": True}, "real fugacities"),
         (MAXIMAL, {"L": 10**6, "method": "recursion"}, "needs L from 0 to 20,000"),
         (MAXIMAL, {"L": 10**18, "method": "enumeration"}, "at most 20,000 configurations"),
-        (MAXIMAL, {"L": 10**4, "exact": True}, r"L up to [\d,]+ is within it; drop exact=True"),
+        (MAXIMAL, {"L": 10**4, "exact": True}, r"L up to [\d,]+ is within the limit; drop exact=True"),
         (MAXIMAL, {"L": 10**9, "exact": True}, "drop exact=True"),
         (MAXIMAL, {"L": 10**6, "dps": 10**5}, "fewer digits"),
         (MAXIMAL.replace(q=2), {"L": 5, "method": "contour"}, "needs q"),

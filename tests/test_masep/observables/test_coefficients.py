@@ -71,7 +71,7 @@ def test_equilibrium_factor_at_any_length():
     [
         (lambda: MODEL.coefficients(10**7), "L must be an integer from 0 to 1,000,000"),
         (lambda: MODEL.coefficients(10**4, exact=True), "drop exact=True"),
-        (lambda: MODEL.replace(q=2).coefficients(10**6), "is within it"),
+        (lambda: MODEL.replace(q=2).coefficients(10**6), "is within the limit"),
         (lambda: MODEL.coefficient(5, 6), "k must be an integer from 0 to 5"),
         (lambda: MODEL.coefficient(5, None), "k must be a number"),
         (lambda: MODEL.replace(r=[1]).equilibrium_factor(10**9, exact=True), "lower ell"),

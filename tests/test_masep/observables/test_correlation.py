@@ -184,7 +184,7 @@ def test_the_limits():
         MODEL.correlation(10**5, {1: 1, 2: 1})
     with pytest.raises(DomainError, match="at most 12 entries with connected=True"):
         MODEL.correlation(20, dict.fromkeys(range(1, 14), 1), connected=True)
-    with pytest.raises(WorkLimitError, match="is within it"):
+    with pytest.raises(WorkLimitError, match="is within the limit"):
         MODEL.replace(r=[1] * 8).correlation(10**4, {1: 2, 5: 3})
 
 

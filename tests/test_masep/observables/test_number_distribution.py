@@ -13,7 +13,7 @@ from masep._algebra import hermite, particle_numbers
 from masep._algebra.particle_numbers import ParticleNumbers
 from masep._core.arithmetic import dot
 from masep._core.results import keep_exact
-from masep._observables.coefficients import plan_coefficients
+from masep._observables.coefficients import _offers
 from qfuncs.proving import at_precision
 
 RATES = {"q": "1/2", "alpha": "3/5", "gamma": "3/10", "beta": "7/10", "delta": "1/10"}
@@ -39,8 +39,8 @@ def evaluated(coefficients, x):
 
 
 def exact_weights(model, L, label):
-    plan = plan_coefficients(model._request((L,), None, True), label)
-    return at_precision(64, lambda: plan.run(keep_exact))
+    (plan,) = _offers(model._request((L,), None, True), label)
+    return at_precision(64, lambda: plan.formula(keep_exact))
 
 
 def check_enclosure(model, L, counts_holes, right_bits):

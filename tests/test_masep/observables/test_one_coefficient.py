@@ -1,13 +1,11 @@
-import math
-
 import mpmath
 import pytest
 from flint import arb, fmpq
 from parameters import PLACES, one_species, two_species
 from support import assert_close
 
-from masep import DomainError, Model, SingleSpecies, enumeration
-from masep._observables import one_coefficient
+from masep import DomainError, Model, SingleSpecies, enumeration, work_limit
+from masep._core.plan import only_route
 from masep._observables.one_coefficient import middle, particles, saddle
 from qfuncs import ball
 from qfuncs.proving import at_precision
@@ -33,8 +31,9 @@ def options(model):
 
 
 @pytest.fixture
-def no_table(monkeypatch):
-    monkeypatch.setattr(one_coefficient, "_table_seconds", lambda request, label: math.inf)
+def no_table():
+    with only_route("saddle"):
+        yield
 
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)
@@ -163,12 +162,28 @@ def test_the_quick_bound_on_a_product(q, x):
 @pytest.mark.parametrize(
     ("model", "settings", "message"),
     [
-        (Model(q=2, alpha=1, gamma=1, beta=1), {}, "needs q well below 1"),
+        (Model(q=2, alpha=1, gamma=1, beta=1), {}, "needs q below 1"),
         (Model(q="1/2", alpha=1, gamma=1, beta=1), {"exact": True}, "no exact=True"),
-        (Model(q="0.9999999", alpha=1, gamma=1, beta=1), {}, "fewer digits or a smaller q"),
-        (SingleSpecies(q="0.9999999", alpha=1, beta=1), {}, "fewer digits or a smaller q"),
+        (Model(q="0.9999999", alpha=1, gamma=1, beta=1), {}, "is within the limit"),
+        (SingleSpecies(q="0.9999999", alpha=1, beta=1), {}, "is within the limit"),
     ],
 )
 def test_refusals(model, settings, message):
     with pytest.raises(DomainError, match=message):
         model.coefficient(LONG, 5, **settings)
+
+
+def test_a_route_that_gives_no_right_bits_hands_over():
+    model = SingleSpecies(q="1/4", alpha="1e12", beta="1e-40", gamma="1e-12", delta=2)
+    with work_limit(5):
+        assert_close(model.coefficient(30, 0), model.coefficients(30, exact=True)[0], 15)
+
+
+@pytest.mark.parametrize(
+    "model", [MODELS[0], two_species("1/2", 1, 4), Model(q=0, alpha=1, beta=1)], ids=repr
+)
+def test_an_array_of_k(model):
+    table = model.coefficients(12, exact=True)
+    assert model.coefficient(12, [[0, 3], [12, 3]], exact=True).tolist() == table[[[0, 3], [12, 3]]].tolist()
+    assert model.coefficient(12, []).shape == (0,)
+    assert_close(model.coefficient(LONG, [5, 0]), [model.coefficient(LONG, k) for k in (5, 0)], 15)

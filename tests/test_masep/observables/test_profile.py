@@ -123,10 +123,10 @@ def test_species_that_never_enter_are_exactly_absent():
             "drop exact",
         ),
         (MODEL, 2000, {"exact": True}, "drop exact=True"),
-        (MODEL, 2000, {"dps": 50_000}, r"L up to [\d,]+ is within it"),
+        (MODEL, 2000, {"dps": 50_000}, r"L up to [\d,]+ is within the limit"),
         (MODEL.replace(q=1), 10**9, {}, "densities"),
-        (MODEL.replace(q=2, r=[1]), 5000, {}, r"L up to [\d,]+ is within it"),
-        (MODEL.replace(q="0.999999", r=[1]), 5000, {}, r"L up to [\d,]+ is within it"),
+        (MODEL.replace(q=2, r=[1]), 5000, {}, r"L up to [\d,]+ is within the limit"),
+        (MODEL.replace(q="0.999999", r=[1]), 5000, {}, r"L up to [\d,]+ is within the limit"),
     ],
 )
 def test_refusals(model, L, options, message):
