@@ -88,6 +88,27 @@ class NearOne:
         )
 
 
+class NegativeArgument:
+    """The time of a 2φ1 at z < 0 and q near 1, over that of a plain sum of 10⁵ terms on balls.
+
+    Target: at most 20, which is two seconds where the plain sum takes 0.1 s.
+    """
+
+    params = (("50 digits", "lower parameter above 1"),)
+    param_names = ("series",)
+    unit = "ratio"
+
+    def track_slowdown(self, series):
+        upper, lower, q, z, digits = {
+            "50 digits": (["0.1", "0.35"], ["0.6"], "0.99999", "-0.4", 50),
+            "lower parameter above 1": (["0.2", "0.3"], ["1.5"], "0.9999", "-0.5", 15),
+        }[series]
+        return ratio(
+            lambda: qfuncs.qhyper(upper, lower, "0.9" if REHEARSAL else q, z, dps=digits),
+            lambda: _plain_sum(10 if REHEARSAL else 10**5),
+        )
+
+
 def _plain_sum(terms):
     a, b, c, q, z = map(arb, (0.2, 0.3, 0.4, 0.99999, 0.5))
     total, term, x = arb(0), arb(1), arb(1)

@@ -22,7 +22,8 @@ _FAMILIES = {
     "qlaguerre qmeixner qmeixner_pollaczek qracah quantum_qkrawtchouk "
     "stieltjes_wigert",
     "_functions.series": "qhyper",
-    "_functions.special": "elliptic_gamma jtheta qbessel",
+    "_functions.special": "elliptic_gamma qbessel",
+    "_functions.theta": "dedekind_eta jtheta ramanujan_theta rogers_ramanujan",
 }
 _HOMES = {name: home for home, names in _FAMILIES.items() for name in names.split()}
 _SUBMODULES = ("ball", "fp", "proving", "typing")

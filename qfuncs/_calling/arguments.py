@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpq_series, fmpz_mpoly, fmpz_poly, fmpz_series
 
+from qfuncs._calling.quick import PLAIN_TYPES
 from qfuncs._core.errors import DomainError, PrecisionError
 from qfuncs._core.exact import Ball, BallSeries, Exact, Scalar, is_exact, to_ball
 from qfuncs._core.parsing import abbreviate
@@ -43,7 +44,7 @@ def read_argument(value: Any, name: str) -> Any:
     """Read a number as ``read_number`` does. Pass on what is formal, a ``qpow`` or a constant of SymPy."""
     if type(value) is float and math.isfinite(value):  # the commonest input, at speed
         return fmpq(*value.as_integer_ratio())
-    if type(value) in (str, int, complex):
+    if type(value) in PLAIN_TYPES:
         return read_exact(value, name)
     if type(value) is QPower:
         if name == "q":
@@ -58,6 +59,16 @@ def read_argument(value: Any, name: str) -> Any:
 
         return read_constant(value, name)
     return read_number(value, name)
+
+
+def base_among(names: Sequence[str], numbers: Sequence[Any]) -> Any:
+    """Return the argument q, to which a ``qpow`` refers. A call without one takes no ``qpow``."""
+    if "q" in names:
+        return numbers[names.index("q")]
+    for name, x in zip(names, numbers, strict=True):
+        if type(x) is QPower:
+            raise DomainError(f"{name} must be a number: a qpow is a power of q, and this call has no q")
+    return None
 
 
 def with_exact_powers(names: Sequence[str], numbers: list[Any]) -> list[Exact | None]:
@@ -84,8 +95,7 @@ def bind(
     parts = [part for x in numbers for part in ((x.x, x.factor) if type(x) is QPower else (x,))]
     held = [part.bits() for part in parts if isinstance(part, (arb, acb))]
     ceiling = 2 * max(*held, target) + _BITS_BEYOND_INPUT if held else math.inf
-    position = names.index("q")
-    q = numbers[position]
+    q = base_among(names, numbers)
     order, powers = None, {i: x.integer_exponent() for i, x in enumerate(numbers) if type(x) is QPower}
     if is_sympy(q):
         from qfuncs._calling.constants import exponent_of, order_of
@@ -106,7 +116,7 @@ def bind(
         values = [_enclose(x, base, name) for x, name in zip(numbers, names, strict=True)]
         known = [(values[i], k) for i, k in powers.items() if k is not None]
         if order or not all(is_exact(power) and is_exact(base) for power, _ in known):
-            values[position] = known_base(to_ball(base), order, known)
+            values[names.index("q")] = known_base(to_ball(base), order, known)
         return kernel(*values)
 
     return compute

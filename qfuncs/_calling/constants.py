@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import acb, arb, fmpq
@@ -53,6 +54,24 @@ def read_constant(value: Any, name: str) -> Any:
 
 def enclose(value: Any) -> Scalar:
     """Enclose a constant at the current precision. Raise ``KeyError`` for an unknown part."""
+    ball = _enclose_by_parts(value)
+    if isinstance(ball, acb) and ball.is_finite():
+        # A complex ball around a negative number lies across the cut of the logarithm at any precision.
+        if ball.imag.contains(0) and (ball.imag.is_zero() or _part_vanishes(value, 1)):
+            return ball.real
+        if ball.real.contains(0) and not ball.real.is_zero() and _part_vanishes(value, 0):
+            return acb(0, ball.imag)
+    return ball
+
+
+@lru_cache(maxsize=256)
+def _part_vanishes(value: Any, index: int) -> bool:
+    """Tell whether SymPy proves that the real part (index 0) or the imaginary part (index 1) is 0."""
+    part = value.as_real_imag()[index]
+    return bool(part == 0 or part.simplify() == 0)
+
+
+def _enclose_by_parts(value: Any) -> Scalar:
     if value.is_Rational:
         return arb(fmpq(value.p, value.q))
     kind = type(value).__name__

@@ -19,8 +19,9 @@ from flint import fmpq
 from qfuncs._calling.arguments import Formal, bind, is_formal, read_argument, with_exact_powers
 from qfuncs._calling.arrays import broadcast, is_array
 from qfuncs._calling.near_misses import Watch
+from qfuncs._calling.quick import PLAIN_TYPES, QuickKernel, enclose_quickly
 from qfuncs._core.exact import ComplexRational, Scalar
-from qfuncs._core.precision import prove, target_bits
+from qfuncs._core.precision import in_one_pass, prove, target_bits
 from qfuncs._core.reading import is_infinity, read_integer
 from qfuncs._core.results import to_mpq
 from qfuncs._core.sharing import sharing
@@ -35,7 +36,6 @@ AnyResult: TypeAlias = Inexact | Rational | Table | Formal
 
 Kernel: TypeAlias = Callable[..., Scalar]
 
-_SINGLE_TYPES = frozenset([float, int, str, complex])
 EXACT_TYPES = frozenset([fmpq, ComplexRational])
 
 
@@ -47,12 +47,14 @@ class Routes(NamedTuple):
     formal: Kernel | None = None  # takes polynomials and power series, each as a ``Quotient``
     watch: Callable[..., None] | None = None  # takes a ``Watch`` and then the arguments
     read: Callable[[Any, str], Any] = read_argument
+    quick: QuickKernel | None = None  # tried first, for plain scalars
+    is_zero: Callable[..., bool] | None = None  # takes the arguments as read, if the ball holds 0
 
 
 class OtherPrecision:
     """What may stand in for ``dps`` in order to take a call over, as ``qfuncs.fp`` does."""
 
-    def evaluate(self, routes: Routes, arguments: dict[str, Any]) -> Any:
+    def evaluate(self, routes: Routes, arguments: dict[str, Any]) -> AnyResult:
         raise NotImplementedError
 
 
@@ -61,9 +63,12 @@ def evaluate(routes: Routes, arguments: dict[str, Any], dps: Any, exact: bool = 
     result: AnyResult
     if isinstance(dps, OtherPrecision):
         result = dps.evaluate(routes, arguments)
-    elif not _SINGLE_TYPES.issuperset(map(type, arguments.values())) and any(
-        map(is_array, arguments.values())
-    ):
+        return result
+    if routes.quick and not exact:
+        value = in_one_pass(partial(enclose_quickly, routes.quick, arguments.values()), dps)
+        if value is not None:
+            return value
+    if not PLAIN_TYPES.issuperset(map(type, arguments.values())) and any(map(is_array, arguments.values())):
         target_bits(dps)  # an empty array would let a bad dps pass
         one = partial(_evaluate_one, routes, Watch(list(arguments)), dps, exact)
         result = sharing(lambda: broadcast(one, arguments, routes.read))
@@ -82,8 +87,7 @@ def evaluate_inexactly(routes: Routes, arguments: dict[str, Any], dps: Any) -> R
 def _evaluate_one(
     routes: Routes, watch: Watch, dps: Any, exact: bool, given: Sequence[Any], numbers: list[Any]
 ) -> Any:
-    plain = EXACT_TYPES.issuperset(map(type, numbers))
-    if not plain and any(map(is_formal, numbers)):
+    if not EXACT_TYPES.issuperset(map(type, numbers)) and any(map(is_formal, numbers)):
         from qfuncs._calling.formal import evaluate_formally
 
         return evaluate_formally(routes.formal, watch.names, numbers, target_bits(dps))
@@ -92,9 +96,26 @@ def _evaluate_one(
         target_bits(dps)  # a bad dps is an error even where it has no effect
         value = routes.exact(*with_exact_powers(watch.names, numbers))
         return value if isinstance(value, ComplexRational) else to_mpq(value)
-    if plain:
-        return prove(lambda: routes.ball(*numbers), dps)
-    return prove(bind(routes.ball, watch.names, numbers, target_bits(dps)), dps)
+    return prove(enclosure(routes, watch.names, numbers, dps), dps)
+
+
+def enclosure(routes: Routes, names: Sequence[str], numbers: Sequence[Any], dps: Any) -> Callable[[], Scalar]:
+    """Return the call that encloses the value at flint's current precision."""
+    if EXACT_TYPES.issuperset(map(type, numbers)):
+        compute: Callable[[], Scalar] = partial(routes.ball, *numbers)
+    else:
+        compute = bind(routes.ball, names, list(numbers), target_bits(dps))
+    untried = routes.is_zero
+
+    def or_zero() -> Scalar:
+        nonlocal untried
+        ball = compute()
+        if untried and ball.is_finite() and ball.contains(0) and not ball.is_zero():
+            is_zero, untried = untried, None
+            return ball * 0 if is_zero(*numbers) else ball
+        return ball
+
+    return or_zero if untried else compute
 
 
 def check_maxterms(maxterms: object) -> None:

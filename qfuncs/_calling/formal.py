@@ -16,7 +16,7 @@ from flint import (
     fmpz_series,
 )
 
-from qfuncs._calling.arguments import is_formal
+from qfuncs._calling.arguments import base_among, is_formal
 from qfuncs._core.errors import DomainError, PoleError
 from qfuncs._core.exact import Scalar, to_ball
 from qfuncs._core.parsing import abbreviate
@@ -42,18 +42,18 @@ def evaluate_formally(
     if kernel is None:
         name = next(name for name, x in zip(names, numbers, strict=True) if is_formal(x))
         raise DomainError(f"{name} must be a number: this function takes no polynomial, series or symbol")
-    position = names.index("q")
+    base = base_among(names, numbers)
 
     def compute() -> Any:
         arguments = numbers
         if any(is_sympy(part) for part in _parts(numbers) if is_formal(part)):
             from qfuncs._calling.symbols import sympy_converters, with_symbolic_powers
 
-            arguments = with_symbolic_powers(numbers, numbers[position])
+            arguments = with_symbolic_powers(numbers, base)
             lift, lower = sympy_converters(_parts(arguments))
         else:
             lift, lower = _flint_converters(_parts(numbers))
-        q = lift(arguments[position])
+        q = None if base is None else lift(base)
 
         def lifted(x: Any) -> Scalar:
             if type(x) is not QPower:

@@ -8,8 +8,9 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
@@ -30,6 +31,7 @@ _WIDEST_MISS = 1e-4
 _LEAST_SPACING = 1000
 # On the unit circle the modulus does not tell the powers of q apart, and this many are tried in turn.
 _MAX_POWERS_TRIED = 1000
+ON_THE_LATTICE = "the polynomial may be far smaller than nearby"
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
@@ -58,12 +60,16 @@ class Watch:
             self._given, self._numbers = given, numbers
             checks(self, *numbers)
 
+    def has_floats(self) -> bool:
+        """Tell whether any argument may have been rounded."""
+        return any(map(_format_bits, self._given))
+
     def power(self, name: str, first: float, last: float, effect: str, factor: Factor = _ONE) -> None:
         """Warn if this argument just misses factor · q^k, with first ≤ k ≤ last."""
         point, q = self._number(name), self._number("q")
         if not (is_exact(point) and is_exact(q) and point and q and factor.value):
             return
-        if not any(map(_format_bits, self._given)):  # nothing was rounded
+        if not self.has_floats():
             return
         ratio, step = point if factor is _ONE else point / factor.value, _logarithm(q)
         for k in _candidates(_logarithm(ratio), step, first, last):
@@ -74,6 +80,13 @@ class Watch:
                 else:
                     cure = f"qfuncs.qpow({k}, factor={factor.text}), with the factor computed exactly"
                     self._warn(name, f"q^{k} times {factor.text}", effect, cure)
+
+    def askey_wilson_lattice(self, names: Iterable[str], x: Scalar, first: float, effect: str) -> None:
+        """Warn if x just misses (z + 1/z)/2, where z = u q^k for one of these parameters u and k ≤ −first."""
+        if type(x) is fmpq and abs(x) >= 1:  # then z is real
+            z = at_precision(2 * height(x) + 64, lambda: (x + arb(x * x - 1).sqrt()).mid().fmpq())
+            for name, root in product(names, (z, 1 / z)):
+                self.power(name, first, 0, effect, Factor(root, "(x ± sqrt(x**2 - 1))", ["x"]))
 
     def integer(self, name: str, first: float, last: float, effect: str) -> None:
         """Warn if this argument just misses an integer from first to last."""

@@ -13,6 +13,7 @@ MAX_INPUT_BITS = MAX_INPUT_DIGITS * 10 // 3
 
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "⁄": "/"})
 _DIGIT_SEPARATOR = re.compile(r"(?<=\d)(?:_(?=\d)|\s(?=\d{3}(?!\d)))")
+_PLAIN_DECIMAL = re.compile(r"(-?\d{1,300})\.(\d{1,300})", re.ASCII)
 _DECIMAL = r"(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?\d++)?"
 _POWER = rf"{_DECIMAL}(?:\^(?:[-+]?\d++|\([-+]?\d++\)))?"
 _TERM = rf"{_POWER}(?:\*{_POWER})?(?:/{_POWER})?"
@@ -44,6 +45,8 @@ def too_long(name: str) -> DomainError:
 
 def parse_number(text: str, name: str) -> Exact:
     """Read an integer, decimal, power or fraction, or a complex number made of those, exactly."""
+    if plain := _PLAIN_DECIMAL.fullmatch(text):  # the commonest input, at speed
+        return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
     if len(text) > 2 * MAX_INPUT_DIGITS:
         raise too_long(name)
     if "," in text:

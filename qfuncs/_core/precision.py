@@ -49,7 +49,7 @@ def at_precision(bits: int, compute: Callable[[], _Result]) -> _Result:
     with _lock:
         prec, cap = ctx.prec, ctx.cap
         try:
-            ctx.prec, ctx.cap = bits, max(cap, _SERIES_CAP)
+            ctx.prec, ctx.cap = bits, cap if cap > _SERIES_CAP else _SERIES_CAP
             return compute()
         finally:
             ctx.prec, ctx.cap = prec, cap
@@ -59,9 +59,9 @@ def target_bits(dps: IntegerLike | None) -> int:
     """Return the precision in bits that ``dps`` asks for: mpmath's own if it is None."""
     if dps is not None:
         return int(libmp.dps_to_prec(read_integer(dps, "dps", 1, MAX_DPS, "ask for fewer digits")))
-    if mp.dps > MAX_DPS:
+    if (bits := mp.prec) > MAX_DPS and mp.dps > MAX_DPS:
         raise DomainError(f"mp.dps must be at most {MAX_DPS:,}, not {mp.dps:,}; pass a smaller dps")
-    return int(mp.prec)
+    return int(bits)
 
 
 def prove(
@@ -109,6 +109,17 @@ def prove_all(
         # A ball with some right bits shows how many were lost. Steps of a quarter keep the passes few.
         step = max(needed - accuracy + _GUARD_BITS, bits // 4) if accuracy > 0 else bits
         bits = min(bits + step, ceiling)
+
+
+def in_one_pass(compute: Callable[[], Ball | None], dps: IntegerLike | None) -> Inexact | None:
+    """Return what ``prove`` would if its first pass is enough, and else None. ``compute`` may decline."""
+    target = target_bits(dps)
+    ball = at_precision(target + _GUARD_BITS, compute)
+    if ball is None or (accuracy := _accuracy(ball)) < target + 2:
+        return None
+    if "logging" in sys.modules:
+        _log_pass(target + _GUARD_BITS, accuracy, target + 2)
+    return to_mpmath(ball, target)
 
 
 def _accuracy(ball: Ball) -> int:

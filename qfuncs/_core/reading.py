@@ -36,6 +36,8 @@ def read_exact(value: object, name: str, *, decimal_floats: bool = False) -> Exa
     number: Exact
     if isinstance(value, (fmpq, ComplexRational)):
         number = value
+    elif type(value) is mpmath.mpf:  # a shorter way to the same result
+        number = _read_mpf(value, name)
     elif isinstance(value, str):
         number = parse_number(value, name)
     elif getattr(value, "ndim", None) == 0 and hasattr(value, "__len__"):  # a numpy array with no axes
@@ -109,10 +111,7 @@ def _read_real(value: Any, name: str, decimal_floats: bool) -> fmpq | None:
     if type(value) is float and not decimal_floats and math.isfinite(value):
         return fmpq(*value.as_integer_ratio())
     if hasattr(value, "_mpf_") and not isinstance(value, (arb, gmpy2.mpfr)):
-        sign, mantissa, exponent, _ = value._mpf_
-        if not mantissa and exponent:  # how mpmath stores NaN and the infinities
-            raise _not_finite(value, name)
-        return _dyadic(-mantissa if sign else mantissa, exponent, name)
+        return _read_mpf(value, name)
     if isinstance(value, bool):
         raise DomainError(f"{name} must be a number, not {value}")
     if isinstance(value, (int, fmpz)):
@@ -132,6 +131,13 @@ def _read_real(value: Any, name: str, decimal_floats: bool) -> fmpq | None:
             else fmpq(*value.as_integer_ratio())
         )
     return None
+
+
+def _read_mpf(value: Any, name: str) -> fmpq:
+    sign, mantissa, exponent, _ = value._mpf_
+    if not mantissa and exponent:  # how mpmath stores NaN and the infinities
+        raise _not_finite(value, name)
+    return _dyadic(-mantissa if sign else mantissa, exponent, name)
 
 
 def _shortest_decimal(value: Any) -> str:

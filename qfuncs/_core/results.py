@@ -38,6 +38,9 @@ class _LongComplex(mp.mpc):  # type: ignore[misc]
         return repr(mp.make_mpc(self._mpc_))
 
 
+LONG_TYPES = (_LongReal, _LongComplex)
+
+
 def _restore(*parts: tuple[int, int, int, int]) -> Any:
     return _long_number([(sign, libmp.MPZ(mantissa), *rest) for sign, mantissa, *rest in parts])
 
@@ -86,4 +89,4 @@ _restore.__module__ = "qfuncs._results"  # the path that pickles name
 
 def _round(ball: arb, bits: int) -> Any:
     mantissa, exponent = ball.mid().man_exp()
-    return libmp.from_man_exp(libmp.MPZ(int(mantissa)), int(exponent), bits, libmp.round_nearest)
+    return libmp.from_man_exp(int(mantissa), int(exponent), bits, libmp.round_nearest)

@@ -18,7 +18,7 @@ class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
     A plain one gives itself and zeros, whatever it holds. A pickle of a table needs qfuncs to open.
     """
 
-    @property  # type: ignore[override]
+    @property
     def real(self) -> Table:
         return self._part("real")
 
@@ -26,7 +26,7 @@ class Table(np.ndarray[tuple[int, ...], np.dtype[np.object_]]):
     def real(self, value: Any) -> None:
         self[...] = np.frompyfunc(_from_parts, 2, 1)(value, self.imag)
 
-    @property  # type: ignore[override]
+    @property
     def imag(self) -> Table:
         return self._part("imag")
 

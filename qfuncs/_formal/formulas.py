@@ -1,7 +1,7 @@
 """The formulas. Each argument is a ``Quotient`` or an ``fmpq``, and at least one is a ``Quotient``."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from operator import sub
 
@@ -26,6 +26,8 @@ _WORD_BITS = 64
 def power(q: Scalar, x: Scalar) -> Scalar:
     if not isinstance(q, Quotient):
         return exact_power(q, exponent(_number(x, "an exponent"), "an exponent"))
+    if q.root:
+        q, x = q.root[0], x * q.root[1]
     n = _integer(x, "an exponent of q")
     _check_size(1, q, abs(n))
     return q**n
@@ -149,7 +151,45 @@ def _infinite_product(a: Scalar, q: Scalar) -> Scalar:
         raise DomainError(f"q must have |q| < 1 for an infinite product, not q = {abbreviate(q)}")
     if isinstance(a, Quotient) and not a.is_whole:
         raise ZeroDivisionError
+    if isinstance(q, Quotient) and a == q:
+        return theta_sum(-q, -q * q)  # the pentagonal number theorem
     return qhyper([], [], q, a) if a != 1 else 0  # Euler's series, DLMF 17.5.1
+
+
+def theta_sum(a: Scalar, b: Scalar, weight: Callable[[int], Scalar] = lambda k: 1) -> Scalar:
+    """Return Σ weight(k) a^(k(k+1)/2) b^(k(k−1)/2) over all integers k. The weights are numbers."""
+    base = a * b
+    length = _known_powers(base)
+    if length == math.inf or not all(x.is_whole for x in (a, b) if isinstance(x, Quotient)):
+        raise DomainError(
+            "a theta function takes no polynomial or symbol; q, or the product ab, may be a power series "
+            "with no constant term"
+        )
+    kind, reach = type(base.above), math.isqrt(2 * length) + 1
+    monomials = [_as_signed_power(base.above * 0 + getattr(x, "above", x)) for x in (a, b)]
+    if monomials[0] and monomials[1]:  # each term is one coefficient
+        _check_size(1, base, 0)
+        (sign_a, degree_a), (sign_b, degree_b) = monomials[0], monomials[1]
+        coefficients: list[Scalar] = [0] * length
+        for k in range(-reach, reach + 1):
+            i, j = k * (k + 1) // 2, k * (k - 1) // 2
+            if (degree := i * degree_a + j * degree_b) < length:
+                coefficients[degree] += sign_a ** (i % 2) * sign_b ** (j % 2) * weight(k)
+        return Quotient(kind(coefficients, prec=length))
+    _check_size(reach, base, length)
+    total = base * 0
+    for direction, ratio in ((1, a), (-1, b)):
+        term = base**0
+        for k in range(1, reach + 1):
+            term, ratio = term * ratio, ratio * base
+            total += Quotient(term.above * weight(direction * k))
+    return Quotient(total.above + weight(0))
+
+
+def _as_signed_power(series: Scalar) -> tuple[int, int] | None:
+    """Return s and m if the series is s·t^m with s = ±1."""
+    *lower, last = series.coeffs() or [0]
+    return (1 if last == 1 else -1, len(lower)) if last in (1, -1) and all(c == 0 for c in lower) else None
 
 
 def _product_of_numbers(start: int, count: int, q: Scalar) -> Scalar:

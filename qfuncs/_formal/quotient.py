@@ -15,16 +15,18 @@ _POLYNOMIALS: tuple[type, ...] = (fmpq_poly, fmpq_mpoly)
 class Quotient:
     """above/below, where both are rational polynomials or both are series. It mixes with rationals.
 
-    ``exponent`` is k for an argument that was given as ``qpow(k)``.
+    ``exponent`` is k for an argument that was given as ``qpow(k)``. ``root`` is (s, m) for a q that is s^m,
+    and then q has the powers with the denominator m too.
     """
 
-    __slots__ = ("above", "below", "exponent")
+    __slots__ = ("above", "below", "exponent", "root")
 
     above: Scalar
     below: Scalar  # the integer 1 unless there is a denominator
 
     def __init__(self, above: Scalar, below: Scalar = 1) -> None:
         self.exponent: int | None = None
+        self.root: tuple[Quotient, int] | None = None
         self.above, self.below = (above, 1) if type(below) is int else _cancelled(above, below)
 
     @property

@@ -39,9 +39,9 @@ def qgamma(
 ) -> AnyResult:
     """Return the q-gamma function Γ_q(x) = (1 − q)^(1−x) (q; q)∞ / (q^x; q)∞ of DLMF 5.18.4.
 
-    Powers are principal. For |q| > 1 it is q^((x−1)(x−2)/2) Γ_(1/q)(x), and at q = 1 it is Γ(x). Other q
-    on the unit circle need a positive integer x. The poles are x = 0, −1, −2, …. ``z`` is mpmath's name for
-    x, and its ``maxterms`` is accepted and has no effect.
+    Powers are principal. For |q| > 1 it is q^((x−1)(x−2)/2) Γ_(1/q)(x), and at q = 1 it is Γ(x). For a
+    negative q it is the limit from above. Other q on the unit circle need a positive integer x. The poles are
+    x = 0, −1, −2, …. ``z`` is mpmath's name for x, and its ``maxterms`` is accepted and has no effect.
 
     >>> from qfuncs import qgamma, qnumber
     >>> print(qgamma("3/2", "0.99"))

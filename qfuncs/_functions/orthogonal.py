@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import combinations
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from qfuncs import ball
 from qfuncs._calling.evaluate import (
@@ -18,10 +19,10 @@ from qfuncs._calling.evaluate import (
     evaluate,
     evaluate_inexactly,
 )
-from qfuncs._calling.near_misses import Factor, Watch
-from qfuncs._core.exact import Scalar, height, is_exact
-from qfuncs._core.precision import at_precision
+from qfuncs._calling.near_misses import ON_THE_LATTICE, Factor, Watch
+from qfuncs._core.exact import Scalar, is_exact
 from qfuncs._formal import formulas
+from qfuncs._formal.limits import vanishes
 from qfuncs.ball._polynomials import askey_wilson as kernels
 from qfuncs.typing import IntegerLike
 
@@ -52,7 +53,13 @@ def askey_wilson(
     1.15444444444444
     """
     arguments = {"n": n, "x": x, "a": a, "b": b, "c": c, "d": d, "q": q}
-    routes = Routes(ball.askey_wilson, kernels.rational_askey_wilson, formulas.askey_wilson)
+    routes = Routes(
+        ball.askey_wilson,
+        kernels.rational_askey_wilson,
+        formulas.askey_wilson,
+        _watch_polynomial,
+        is_zero=partial(vanishes, formulas.askey_wilson),
+    )
     return evaluate(routes, arguments, dps, exact)
 
 
@@ -126,14 +133,13 @@ def askey_wilson_norm(
     return evaluate_inexactly(routes, {"n": n, "a": a, "b": b, "c": c, "d": d, "q": q}, dps)
 
 
+def _watch_polynomial(watch: Watch, n: Scalar, x: Scalar, *_: Scalar) -> None:
+    if type(n) is fmpq:
+        watch.askey_wilson_lattice("abcd", x, 1 - int(n.floor()), ON_THE_LATTICE)
+
+
 def _watch_weight(watch: Watch, x: Scalar, *_: Scalar) -> None:
-    if type(x) is fmpq and abs(x) >= 1:  # then z is real, and can meet a pole
-        z = at_precision(2 * height(x) + 64, lambda: (x + arb(x * x - 1).sqrt()).mid().fmpq())
-        for name in "abcd":
-            for root in (z, 1 / z):
-                watch.power(
-                    name, -math.inf, 0, "the weight has a pole", Factor(root, "(x ± sqrt(x**2 - 1))", ["x"])
-                )
+    watch.askey_wilson_lattice("abcd", x, -math.inf, "the weight has a pole")
 
 
 def _watch_norm(watch: Watch, n: Scalar, *numbers: Scalar) -> None:

@@ -6,24 +6,28 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from qfuncs import ball
 from qfuncs._calling.arguments import Formal, read_argument
 from qfuncs._calling.arrays import spread
 from qfuncs._calling.evaluate import AnyResult, Kernel, Numbers, Routes, Variables, check_maxterms, evaluate
 from qfuncs._calling.near_misses import Factor, Watch, is_inside_unit_disc
-from qfuncs._core.exact import Scalar, height, is_exact
+from qfuncs._calling.quick import WELL_INSIDE
+from qfuncs._core.exact import Ball, Scalar, height, is_exact
 from qfuncs._core.precision import at_precision
 from qfuncs._core.reading import is_infinity
 from qfuncs._formal import formulas
 from qfuncs.ball._products import pochhammer
+from qfuncs.ball._products.eta import euler_by_eta
 from qfuncs.ball._support.powers_of_q import modulus_sign
 from qfuncs.typing import IntegerLike, NumberLike, QPower
 
 _MAX_PARAMETERS = 1000
 # A power of q with a larger logarithm is too long to write out in the search for a near miss.
 _MAX_WATCHED_LOGARITHM = 10_000
+_MAX_QUICK_FACTORS = 24
+_ONE, _NEAR_ZERO = arb(1), arb(0.001)
 
 
 def qpochhammer(
@@ -165,6 +169,22 @@ def _watch_parameter(watch: Watch, name: str, a: Scalar, q: Scalar, n: Scalar = 
         watch.power(name, 1, -int(n), "the product has a pole")
 
 
+def _quick_symbol(a: Scalar, q: Scalar, n: Scalar = None) -> Ball | None:
+    """Enclose Euler's function, or a short product with no factor near 0."""
+    if n is None:
+        is_euler = type(q) is not int and (a is q or a == q) and abs(q) < WELL_INSIDE
+        return euler_by_eta(q) if is_euler else None
+    if type(n) is not int or not 0 < n <= _MAX_QUICK_FACTORS:
+        return None
+    value, point = _ONE, a
+    for _ in range(n):
+        factor = _ONE - point
+        if not abs(factor) > _NEAR_ZERO:
+            return None
+        value, point = value * factor, point * q
+    return acb(value) if type(q) is acb else value
+
+
 def _as_in_mpmath(kernel: Kernel) -> Kernel:
     return lambda a, q, n=None: 0 if n is None and a == q and q in (1, -1) else kernel(a, q, n)
 
@@ -191,6 +211,7 @@ _SYMBOL = Routes(
     formulas.qpochhammer,
     lambda watch, *x: _watch_parameter(watch, "a", *x),
     _read_or_infinity,
+    _quick_symbol,
 )
 _MPMATH_SYMBOL = _SYMBOL._replace(
     ball=_as_in_mpmath(ball.qpochhammer), exact=_as_in_mpmath(pochhammer.rational_qpochhammer)

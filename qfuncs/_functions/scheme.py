@@ -10,7 +10,7 @@ from flint import acb, fmpq
 
 from qfuncs._core.exact import Scalar
 from qfuncs._functions.scheme_arithmetic import Arithmetic, family
-from qfuncs.ball._support.arithmetic import is_complex
+from qfuncs.ball._support.arithmetic import is_complex, powers
 
 
 @family
@@ -21,7 +21,9 @@ def qracah(
 
     At x = ``qpow(-y)`` it is R_n(μ(y)), a polynomial in μ(y) = q^−y + cdq^(y+1).
     """
-    return use.series(n, [a * b * use.power(q, n + 1), x, c * d * q / x], [a * q, b * d * q, c * q], q, q)
+    return use.series(
+        n, [a * b * use.power(q, n + 1), x, _over(c * d * q, x)], [a * q, b * d * q, c * q], q, q
+    )
 
 
 @family
@@ -39,7 +41,7 @@ def qhahn(use: Arithmetic, n: int, x: Scalar, a: Scalar, b: Scalar, N: int, q: S
 @family
 def dual_qhahn(use: Arithmetic, n: int, x: Scalar, c: Scalar, d: Scalar, N: int, q: Scalar) -> Scalar:
     """Return the dual q-Hahn polynomial R_n = 3φ2(q^−n, x, cdq/x; cq, q^−N; q, q), at x = q^−y."""
-    return use.series(n, [x, c * d * q / x], [c * q, use.power(q, -N)], q, q)
+    return use.series(n, [x, _over(c * d * q, x)], [c * q, use.power(q, -N)], q, q)
 
 
 @family
@@ -57,7 +59,7 @@ def little_qjacobi(use: Arithmetic, n: int, x: Scalar, a: Scalar, b: Scalar, q: 
 @family
 def qmeixner(use: Arithmetic, n: int, x: Scalar, b: Scalar, c: Scalar, q: Scalar) -> Scalar:
     """Return the q-Meixner polynomial M_n = 2φ1(q^−n, x; bq; q, −q^(n+1)/c), at x = q^−y."""
-    return use.series(n, [x], [b * q], q, -use.power(q, n + 1) / c)
+    return use.series(n, [x], [b * q], q, _over(-use.power(q, n + 1), c))
 
 
 @family
@@ -81,7 +83,7 @@ def affine_qkrawtchouk(use: Arithmetic, n: int, x: Scalar, p: Scalar, N: int, q:
 @family
 def dual_qkrawtchouk(use: Arithmetic, n: int, x: Scalar, c: Scalar, N: int, q: Scalar) -> Scalar:
     """Return the dual q-Krawtchouk polynomial K_n = 3φ2(q^−n, x, cq^−N/x; q^−N, 0; q, q), at x = q^−y."""
-    return use.series(n, [x, c * use.power(q, -N) / x], [use.power(q, -N), 0], q, q)
+    return use.series(n, [x, _over(c * use.power(q, -N), x)], [use.power(q, -N), 0], q, q)
 
 
 @family
@@ -93,7 +95,7 @@ def little_qlaguerre(use: Arithmetic, n: int, x: Scalar, a: Scalar, q: Scalar) -
 @family
 def qlaguerre(use: Arithmetic, n: int, x: Scalar, alpha: Scalar, q: Scalar) -> Scalar:
     """Return the q-Laguerre polynomial L_n = 2φ1(q^−n, −x; 0; q, q^(n+α+1)) / (q; q)_n."""
-    return use.series(n, [-x], [0], q, use.power(q, n + alpha + 1)) / use.pochhammer(q, q, n)
+    return _over(use.series(n, [-x], [0], q, use.power(q, n + alpha + 1)), use.pochhammer(q, q, n))
 
 
 @family
@@ -105,7 +107,7 @@ def qbessel_polynomial(use: Arithmetic, n: int, x: Scalar, a: Scalar, q: Scalar)
 @family
 def qcharlier(use: Arithmetic, n: int, x: Scalar, a: Scalar, q: Scalar) -> Scalar:
     """Return the q-Charlier polynomial C_n = 2φ1(q^−n, x; 0; q, −q^(n+1)/a), at x = q^−y."""
-    return use.series(n, [x], [0], q, -use.power(q, n + 1) / a)
+    return use.series(n, [x], [0], q, _over(-use.power(q, n + 1), a))
 
 
 @family
@@ -123,7 +125,7 @@ def al_salam_carlitz_2(use: Arithmetic, n: int, x: Scalar, a: Scalar, q: Scalar)
 @family
 def stieltjes_wigert(use: Arithmetic, n: int, x: Scalar, q: Scalar) -> Scalar:
     """Return the Stieltjes–Wigert polynomial S_n = 1φ1(q^−n; 0; q, −q^(n+1) x) / (q; q)_n."""
-    return use.series(n, [], [0], q, -use.power(q, n + 1) * x) / use.pochhammer(q, q, n)
+    return _over(use.series(n, [], [0], q, -use.power(q, n + 1) * x), use.pochhammer(q, q, n))
 
 
 @family
@@ -171,9 +173,11 @@ def continuous_qjacobi(use: Arithmetic, n: int, x: Scalar, alpha: Scalar, beta: 
 
     a^n p_n(x; a, a√q, c, c√q | q) / (q, ac, ac√q; q)_n.
     """
+    if n % 2 and x == 0 and alpha == beta and type(q) is fmpq and 0 < q != 1:  # an odd polynomial
+        return fmpq(0)
     a, b, c, d = (use.power(q, (2 * power + k) / 4) for power in (alpha, beta) for k in (1, 3))
     below = use.pochhammer(q, q, n) * use.pochhammer(-a * c, q, n) * use.pochhammer(-a * d, q, n)
-    return use.power(a, n) * use.askey_wilson(n, x, a, b, -c, -d, q) / below
+    return _over(use.power(a, n) * use.askey_wilson(n, x, a, b, -c, -d, q), below)
 
 
 @family
@@ -183,8 +187,15 @@ def continuous_qultraspherical(use: Arithmetic, n: int, x: Scalar, beta: Scalar,
     Here x = (z + 1/z)/2.
     """
     m, odd = divmod(n, 2)  # it is an Askey–Wilson polynomial in 2x² − 1, with the base q²
+    factorial = use.pochhammer(q, q, n)
+    below = factorial * use.pochhammer(-beta * use.power(q, n - m), q, m)
+    if below == 0:  # then that is 0/0, and the recurrence of (q; q)_n C_n serves
+        before, value = fmpq(1), 2 * x * (1 - beta)
+        for power in powers(use.lift(q), n - 1):
+            lowered = (1 - power * q) * (1 - beta * beta * power) * before
+            before, value = value, 2 * x * (1 - beta * power * q) * value - lowered
+        return _over(value, factorial)
     value = use.askey_wilson(m, 2 * x * x - 1, beta, beta * q, -q, -use.power(q, 2 * odd), q * q)
-    below = use.pochhammer(q, q, n) * use.pochhammer(-beta * use.power(q, n - m), q, m)
     return use.pochhammer(beta, q, n - m) * (2 * x * value if odd else value) / below
 
 
@@ -202,9 +213,18 @@ def continuous_qlaguerre(use: Arithmetic, n: int, x: Scalar, alpha: Scalar, q: S
 
 
 def _carlitz(use: Arithmetic, n: int, x: Scalar, a: Scalar, q: Scalar) -> Scalar:
-    return use.power(-a, n) * use.power(q, -n * (n - 1) // 2) * use.series(n, [x], [], q, use.power(q, n) / a)
+    scale = use.power(q, -n * (n - 1) // 2)
+    if a == 0:  # only the last term is left
+        return (-1) ** n * scale * use.pochhammer(x, q, n)
+    return use.power(-a, n) * scale * use.series(n, [x], [], q, use.power(q, n) / a)
+
+
+def _over(above: Scalar, below: Scalar) -> Scalar:
+    if below == 0:  # a ball would give NaN, which reads as too low a precision
+        raise ZeroDivisionError
+    return above / below
 
 
 def _chihara(use: Arithmetic, n: int, x: Scalar, a: Scalar, b: Scalar, q: Scalar) -> Scalar:
     """Return the Al-Salam–Chihara polynomial over (q; q)_n."""
-    return use.askey_wilson(n, x, a, b, fmpq(0), fmpq(0), q) / use.pochhammer(q, q, n)
+    return _over(use.askey_wilson(n, x, a, b, fmpq(0), fmpq(0), q), use.pochhammer(q, q, n))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
@@ -11,11 +12,12 @@ from flint import acb, fmpq
 
 from qfuncs import ball
 from qfuncs._calling.evaluate import AnyResult, Integers, Routes, Variables, evaluate
-from qfuncs._calling.near_misses import Watch
 from qfuncs._core.errors import DomainError, PoleError
 from qfuncs._core.exact import Scalar, to_ball
 from qfuncs._core.reading import read_integer
 from qfuncs._formal import formulas
+from qfuncs._formal.limits import removed, vanishes
+from qfuncs._functions.scheme_lattices import watch_lattices
 from qfuncs.ball._hyper import cases
 from qfuncs.ball._polynomials.askey_wilson import MAX_DEGREE, rational_askey_wilson, read_degree
 from qfuncs.ball._products.pochhammer import rational_qpochhammer
@@ -35,6 +37,7 @@ class Arithmetic(NamedTuple):
     askey_wilson: Callable[..., Scalar]
     terminating: Callable[[list[Scalar], list[Scalar], Scalar, Scalar, int], Scalar]
     phase: Callable[[Scalar], Scalar]  # exp(iφ)
+    lift: Callable[[Scalar], Scalar] = lambda x: x  # into this kind of number
 
     def series(self, n: int, upper: list[Scalar], lower: list[Scalar], q: Scalar, z: Scalar) -> Scalar:
         """Return the basic hypergeometric series with these parameters and the further upper one q^−n."""
@@ -53,6 +56,7 @@ _BALLS = Arithmetic(
     ball.askey_wilson,
     cases.terminating_qhyper,
     lambda phi: (acb(0, 1) * to_ball(phi)).exp(),
+    to_ball,
 )
 _RATIONALS = Arithmetic(
     formulas.power,
@@ -75,23 +79,23 @@ def family(formula: Callable[..., Scalar]) -> Callable[..., AnyResult]:
         named["n"] = n = read_degree(named["n"])
         if "N" in named:
             named["N"] = read_integer(named["N"], "N", n, MAX_DEGREE)
-        try:
+        if not n:
+            return fmpq(1)
+        with suppress(ZeroDivisionError):
             return formula(arithmetic, **named)
-        except ZeroDivisionError:
-            raise PoleError(
-                f"the series that defines {formula.__name__} divides by 0 here: q or a parameter is 0, "
-                "q is a root of unity, or a lower parameter is q^−k with k < n"
-            ) from None
-
-    def watch(watch: Watch, n: Scalar, *_: Scalar) -> None:
-        for name in names[1:-1] if isinstance(n, fmpq) else ():
-            watch.power(name, -2 * int(n.floor()), -1, "the series may end or have a pole")
+        if (limit := removed(partial(formula, _FORMAL), named)) is not None:
+            return limit
+        raise PoleError(
+            f"the series that defines {formula.__name__} divides by 0 here: q or a parameter is 0, "
+            "q is a root of unity, or a lower parameter is q^−k with k < n"
+        )
 
     routes = Routes(
         lambda *numbers: typed_like(kernel(_BALLS, *numbers), *numbers),
         partial(kernel, _RATIONALS),
         partial(kernel, _FORMAL),
-        watch,
+        partial(watch_lattices, formula.__name__),
+        is_zero=partial(vanishes, partial(kernel, _FORMAL)),
     )
     signature = _signature(names)
 

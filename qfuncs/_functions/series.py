@@ -11,10 +11,13 @@ from qfuncs import ball
 from qfuncs._calling.arrays import spread
 from qfuncs._calling.evaluate import AnyResult, Routes, Variables, check_maxterms, evaluate
 from qfuncs._calling.near_misses import Factor, Watch, is_inside_unit_disc
+from qfuncs._calling.quick import WELL_INSIDE
 from qfuncs._core.errors import DomainError
-from qfuncs._core.exact import Scalar, is_exact, q_exponent
+from qfuncs._core.exact import Ball, Scalar, is_exact, q_exponent, to_ball
 from qfuncs._formal import formulas
 from qfuncs.ball._hyper import cases
+from qfuncs.ball._hyper.horner import by_horner
+from qfuncs.ball._hyper.series import Series
 from qfuncs.typing import IntegerLike, QPower
 
 _MAX_PARAMETERS = 1000
@@ -61,20 +64,28 @@ def qhyper(
     check_maxterms(maxterms)
     if exact and regularized and lowers:
         raise DomainError("exact=True does not go with regularized=True, whose factor is not rational")
-    return evaluate(_routes(len(uppers), bool(regularized)), arguments, dps, exact)
+    return evaluate(_routes(len(uppers), len(lowers), bool(regularized)), arguments, dps, exact)
 
 
 @cache
-def _routes(r: int, regularized: bool) -> Routes:
+def _routes(r: int, s: int, regularized: bool) -> Routes:
     def formal(*x: Scalar) -> Scalar:
         value = formulas.qhyper(x[:r], x[r:-2], *x[-2:])
         return value * formulas.qpochhammer_product(x[r:-2], x[-2]) if regularized else value
+
+    def quick(*x: Scalar) -> Ball | None:
+        if int in map(type, x):
+            x = tuple(map(to_ball, x))
+        if not all(map(WELL_INSIDE.__gt__, map(abs, x))):  # outside the disc lie ends, poles and zeros
+            return None
+        return by_horner(Series(x[:r], x[r:-2], x[-2], x[-1], 1 + s - r), False)
 
     return Routes(
         lambda *x: ball.qhyper(x[:r], x[r:-2], *x[-2:], regularized=regularized),
         lambda *x: cases.rational_qhyper(x[:r], x[r:-2], *x[-2:]),
         formal,
         partial(_watch, r, regularized),
+        quick=quick if r <= s and not regularized else None,
     )
 
 
@@ -95,6 +106,10 @@ def _watch(r: int, regularized: bool, watch: Watch, *numbers: Scalar) -> None:
         watch.power(name, first, 0, "the series has a pole")
     if not ends and (2 * r == len(parameters) + 1 or not parameters):
         watch.power("z", first, 0, "the series has a pole" if parameters else "the series is 0")
+    if ends and 2 * r == len(parameters) + 1:
+        watch.power("z", 1, min(ends), "the terms of the series cancel")
+    if not ends and parameters[:r] == [0] and len(parameters) == 2:
+        watch.power("z", first, -1, "the series is far smaller than nearby")
     if not ends and len(parameters) == r == 1 and is_exact(z) and z != 0:
         watch.power(watch.names[0], first, 0, "the series is 0", Factor(1 / z, "1/z", ["z"]))
 

@@ -1,4 +1,4 @@
-"""Theta functions, q-Bessel functions and the elliptic gamma function."""
+"""The q-Bessel functions and the elliptic gamma function."""
 
 from __future__ import annotations
 
@@ -6,29 +6,13 @@ import math
 
 from qfuncs import ball
 from qfuncs._calling.evaluate import Integers, Numbers, Result, Routes, evaluate_inexactly
-from qfuncs._calling.near_misses import Factor, Watch
+from qfuncs._calling.near_misses import Factor, Watch, is_inside_unit_disc
 from qfuncs._core.exact import ComplexRational, Scalar, is_exact
+from qfuncs._functions.theta import jtheta  # noqa: F401  # released pickles name it here
 from qfuncs.typing import IntegerLike
 
 # The rows of the lattice of poles of the elliptic gamma function in which a near miss is looked for.
 _ROWS_WATCHED = 16
-
-
-def jtheta(
-    n: Integers, z: Numbers, q: Numbers, derivative: Integers = 0, *, dps: IntegerLike | None = None
-) -> Result:
-    """Return Jacobi's theta function θ_n(z, q) of DLMF 20.2.1–4, or a derivative in z, for |q| < 1.
-
-    The arguments are those of ``mpmath.jtheta``: n is 1 to 4, and θ_3 = Σ q^(k²) exp(2ikz) over all
-    integers k. θ_1 and θ_2 have the principal q^(1/4) as a factor. q may be very near the unit circle.
-
-    >>> from qfuncs import jtheta
-    >>> print(jtheta(1, 0, "0.9", derivative=1))
-    2.19860522856436e-8
-    >>> print(jtheta([2, 3, 4], 0, "0.9").prod())  # Jacobi's identity
-    2.19860522856436e-8
-    """
-    return evaluate_inexactly(Routes(ball.jtheta), {"n": n, "z": z, "q": q, "derivative": derivative}, dps)
 
 
 def qbessel(kind: Integers, nu: Numbers, x: Numbers, q: Numbers, *, dps: IntegerLike | None = None) -> Result:
@@ -67,6 +51,10 @@ def _watch_bessel(watch: Watch, kind: Scalar, nu: Scalar, x: Scalar, q: Scalar) 
     watch.integer("nu", -math.inf, -1, "the first terms of the series vanish")
     if kind == 1 and isinstance(x, ComplexRational):
         watch.power("x", -math.inf, 0, "the function has a pole", Factor(-4 / x, "-4/x", ["x"]))
+    if kind == 3 and is_exact(x) and x != 0 and not is_inside_unit_disc(x):
+        effect = "the function is far smaller than nearby"
+        for factor in (Factor(2, "2"), Factor(-2, "-2"), Factor(4 / x, "4/x", ["x"])):
+            watch.power("x", -math.inf, -1, effect, factor)
 
 
 def _watch_elliptic_gamma(watch: Watch, z: Scalar, p: Scalar, q: Scalar) -> None:

@@ -22,7 +22,7 @@ from qfuncs.ball._products.pochhammer import (
     qpochhammer,
     qpochhammer_product,
 )
-from qfuncs.ball._products.theta import jtheta
+from qfuncs.ball._products.theta import dedekind_eta, jtheta, ramanujan_theta, rogers_ramanujan
 from qfuncs.ball._quadrature.contour import contour_integral
 from qfuncs.ball._quadrature.trapezoid import TrapezoidRule
 
@@ -36,6 +36,7 @@ __all__ = [
     "askey_wilson_weight",
     "continuous_qhermite",
     "contour_integral",
+    "dedekind_eta",
     "elliptic_gamma",
     "jtheta",
     "qbessel",
@@ -54,6 +55,8 @@ __all__ = [
     "qpochhammer_product",
     "qpolygamma",
     "qrgamma",
+    "ramanujan_theta",
+    "rogers_ramanujan",
     "rogers_szego",
 ]
 

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from qfuncs._calling.arguments import bind, is_formal
+from qfuncs._calling.arguments import is_formal
 from qfuncs._calling.arrays import as_arrays, check_size, is_array, read_array
-from qfuncs._calling.evaluate import EXACT_TYPES, OtherPrecision, Routes
+from qfuncs._calling.evaluate import OtherPrecision, Routes, enclosure
 from qfuncs._calling.near_misses import Watch, warn_caller
+from qfuncs._calling.quick import enclose_quickly
 from qfuncs._core.errors import DomainError, PoleError, PrecisionError
-from qfuncs._core.exact import Scalar, is_exact, to_ball
+from qfuncs._core.exact import Ball, Scalar, is_exact, to_ball
 from qfuncs._core.precision import at_precision, prove
 from qfuncs._core.sharing import sharing
 from qfuncs.fp._ball_array import IS_AVAILABLE, BallArray
@@ -70,6 +71,10 @@ class _Floats(OtherPrecision):
         self._refusal: Exception | None = None
 
     def evaluate(self, routes: Routes, arguments: dict[str, Any]) -> Any:
+        if routes.quick:
+            ball = at_precision(_BITS, partial(enclose_quickly, routes.quick, arguments.values()))
+            if ball is not None and _is_tight(ball):
+                return np.float64(float(ball)) if type(ball) is arb else np.complex128(_rounded(ball))
         self._routes, self._watch = routes, Watch(list(arguments))
         if any(map(is_array, arguments.values())):
             result = sharing(lambda: self._grid(arguments))
@@ -94,7 +99,7 @@ class _Floats(OtherPrecision):
         }
         is_complex_ = any(array.dtype.kind == "c" for array in arrays.values())
         result = np.zeros(shape, complex if is_complex_ else float)
-        axes = _axes_by_q(np.broadcast_to(arrays["q"], shape))
+        axes = _axes_by_q(np.broadcast_to(arrays.get("q", 0), shape))
 
         def piece(array: Any, start: int) -> Any:
             return np.broadcast_to(array, shape).transpose(axes).flat[start : start + _PIECE]
@@ -110,7 +115,7 @@ class _Floats(OtherPrecision):
     def _piece(self, given: dict[str, Any], numbers: dict[str, Any]) -> Any:
         with np.errstate(all="ignore"):
             values, pending = self._by_formula(given, numbers)
-        if "q" not in numbers:
+        if "q" in given.keys() - numbers.keys():
             pending = pending[np.argsort(given["q"][pending], kind="stable")]
         rows = zip(*(column[pending] for column in given.values()), strict=True)
         columns = [
@@ -126,13 +131,13 @@ class _Floats(OtherPrecision):
 
     def _by_formula(self, given: dict[str, Any], numbers: dict[str, Any]) -> tuple[Any, Any]:
         """Return the values, and the positions of those that are not yet proved."""
-        count = len(given["q"])
+        count = len(next(iter(given.values())))
         values, is_done = np.zeros(count), np.zeros(count, bool)
         # An argument that is not a machine number can join a formula only if it is one rational throughout.
         is_usable = all(
             is_exact(column[0]) and all(map(is_, column, repeat(column[0]))) for column in numbers.values()
         )
-        if self._formula and is_usable and count >= _FEWEST_FOR_FORMULA:
+        if self._formula and "q" in given and is_usable and count >= _FEWEST_FOR_FORMULA:
             constants = {name: BallArray.around(column[0]) for name, column in numbers.items()}
             # The number of terms depends on |q|, so the points are taken in groups by octaves of log|q|.
             octaves = np.zeros(count) if "q" in numbers else _octaves(given["q"])
@@ -163,24 +168,27 @@ class _Floats(OtherPrecision):
         if float in map(type, numbers):
             return math.nan
         self._watch.run(self._routes.watch, given, numbers)
-        is_plain = EXACT_TYPES.issuperset(map(type, numbers))
         try:
-            compute = (
-                partial(self._routes.ball, *numbers)
-                if is_plain
-                else bind(self._routes.ball, self._watch.names, list(numbers), _BITS)
-            )
+            compute = enclosure(self._routes, self._watch.names, numbers, _DIGITS)
             ball = to_ball(compute())
-            if not (ball.is_finite() and ball.rel_accuracy_bits() > 55):
+            if not _is_tight(ball):
                 ball = _refined(compute)
         except PoleError as pole:
             return pole.limit
         except (DomainError, PrecisionError) as refusal:
             self._refusal = self._refusal or refusal
             return math.nan
-        if isinstance(ball, arb):
-            return float(ball)
-        return complex(*(0.0 if part.contains(0) else float(part) for part in (ball.real, ball.imag)))
+        return _rounded(ball)
+
+
+def _is_tight(ball: Ball) -> bool:
+    return ball.is_finite() and ball.rel_accuracy_bits() > 55
+
+
+def _rounded(ball: Ball) -> float | complex:
+    if isinstance(ball, arb):
+        return float(ball)
+    return complex(*(0.0 if part.contains(0) else float(part) for part in (ball.real, ball.imag)))
 
 
 def _refined(compute: Callable[[], Scalar]) -> Scalar:

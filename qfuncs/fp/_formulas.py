@@ -129,12 +129,13 @@ def _series(
     above: Callable[[BallArray], BallArray], lower: list[BallArray], q: BallArray
 ) -> BallArray | None:
     """Enclose the series in which term k + 1 over term k is above(x) / ((1 − qx) ∏(1 − bx)), with x = q^k."""
+    return _sum(lambda x: above(x) / reduce(mul, [1 - b * x for b in (q, *lower)]), q)
+
+
+def _sum(ratio: Callable[[BallArray], BallArray], q: BallArray) -> BallArray | None:
+    """Enclose the series that starts with 1 and in which term k + 1 over term k is ratio(q^k)."""
     if not q.upper.max() < _MAX_MODULUS:
         return None
-
-    def ratio(x: BallArray) -> BallArray:
-        return above(x) / reduce(mul, [1 - b * x for b in (q, *lower)])
-
     total, term, x = BallArray.of(0), BallArray.of(1), BallArray.of(1)
     for k in range(1, _MAX_TERMS):
         total, term, x = total + term, term * ratio(x), x * q
@@ -159,6 +160,30 @@ def _bessel(kind: BallArray, nu: BallArray, x: BallArray, q: BallArray) -> BallA
     if number == 1:  # the second kind over (−x²/4; q)∞
         total = _times_quotient(total, BallArray.of(0), -square, q)
     return _times_quotient(total and total * (half.log() * nu).exp(), b, q, q)
+
+
+def _theta(n: BallArray, z: BallArray, q: BallArray, derivative: BallArray) -> BallArray | None:
+    kind = _integer(n)
+    if kind not in (1, 2, 3, 4) or _integer(derivative) or (kind < 3 and q.is_complex):
+        return None
+    step = (q if kind > 2 else q * q) * (1 if kind in (2, 3) else -1)
+
+    def side(u: BallArray) -> BallArray | None:
+        """Enclose the terms with k ≥ 0, where u = exp(iz)."""
+        square = u * u
+        total = _sum(lambda x: step * x * x * square, q)
+        return total if kind > 2 else total and total * (u if kind == 2 else u * BallArray.of(-1j))
+
+    u = (z * BallArray.of(1j)).exp()
+    if not (right := side(u)):
+        return None
+    if not (z.is_complex or q.is_complex):
+        total = BallArray(right.mid.real, right.rad) * 2  # the other side is the conjugate
+    elif left := side(u.reciprocal()):
+        total = right - left if kind == 1 else right + left
+    else:
+        return None
+    return total + -1 if kind > 2 else total * (q.log() * BallArray.of(0.25)).exp()
 
 
 def _integer(n: BallArray) -> int:
@@ -189,5 +214,6 @@ FORMULAS: dict[str, Formula] = {
     "qdigamma": lambda given: _digamma(given["x"], given["q"]),
     "qloggamma": lambda given: _log_gamma(given["x"], given["q"]),
     "qhyper": _qhyper,
+    "jtheta": lambda given: _theta(**given),
     "qbessel": lambda given: _bessel(**given),
 }

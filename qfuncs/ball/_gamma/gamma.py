@@ -65,7 +65,7 @@ def _gamma_power(point: Scalar, q: Scalar, sign: int) -> Ball:
         above = product.euler_function() * principal_power(1 - base, 1 - z)
         if side > 0:
             above *= principal_power(q, (z - 1) * (z - 2) / 2)
-        below = product.value(principal_power(product.q, z))
+        below = product.value((z * _log_of_base(q, side)).exp())
         return above / below if sign > 0 else below / above
 
     return product.run(compute)
@@ -136,8 +136,11 @@ def qpolygamma(m: Operand, x: Operand, q: Operand) -> Ball:
     product = shared(InfiniteProduct, q if side < 0 else 1 / q)
 
     def compute() -> Scalar:
-        total = product.polylog_sum(principal_power(product.q, point), order + 1)
-        total *= integer_power(principal_log(product.q), order + 1)
+        logarithm = _log_of_base(q, side)
+        power = (
+            integer_power(product.q, point) if isinstance(point, int) else (to_ball(point) * logarithm).exp()
+        )
+        total = product.polylog_sum(power, order + 1) * integer_power(logarithm, order + 1)
         if not order:
             total -= (-product.q).log1p()
         if side > 0 and order < 2:  # from the factor q^((x−1)(x−2)/2)
@@ -161,6 +164,11 @@ def _successor(x: Scalar) -> Scalar:
     if isinstance(point, int) and point < 0:
         raise PoleError(f"[x]_q! has a pole at x = {abbreviate(point)}")
     return operand(x, "x") + 1
+
+
+def _log_of_base(q: Number, side: int) -> Ball:
+    """Enclose the logarithm of q, or of 1/q if |q| > 1. For q < −1 that is not the principal one of 1/q."""
+    return -side * principal_log(q)
 
 
 def _side(q: Number) -> int:

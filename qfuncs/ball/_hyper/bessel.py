@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import Ball, Operand, Scalar, to_ball
-from qfuncs._core.parsing import abbreviate
 from qfuncs._core.reading import read_integer
 from qfuncs.ball._hyper.cases import qhyper
 from qfuncs.ball._products.pochhammer import qpochhammer
@@ -13,8 +11,7 @@ from qfuncs.ball._support.exact_powers import power_of_q
 from qfuncs.ball._support.powers_of_q import (
     equals,
     exponent,
-    is_on_circle,
-    modulus_sign,
+    inside_disc,
     operand,
     principal_power,
     zero_power,
@@ -24,9 +21,7 @@ from qfuncs.ball._support.powers_of_q import (
 def qbessel(kind: Operand, nu: Operand, x: Operand, q: Operand) -> Ball:
     """Enclose J_ν(x; q) of the first, second or third kind, as ``qfuncs.qbessel`` defines it."""
     number, order = read_integer(kind, "kind", 1, 3), exponent(nu, "nu")
-    half, base = operand(x, "x") / 2, operand(q, "q")
-    if is_on_circle(base) or modulus_sign(base) > 0:
-        raise DomainError(f"q must have |q| < 1 for a q-Bessel function, not q = {abbreviate(q)}")
+    half, base = operand(x, "x") / 2, inside_disc(q, "q", "a q-Bessel function")
     if isinstance(order, int) and order < 0:  # the first −ν terms vanish, and the others are those of J_−ν
         shift = power_of_q(base, -order) if number == 3 else 1
         scale = integer_power(-to_ball(half), -order)

@@ -27,11 +27,12 @@ from qfuncs.ball._hyper.series import (
     term_limit,
     too_many_terms,
 )
+from qfuncs.ball._hyper.terminating import after_cancellation
 from qfuncs.ball._products.pochhammer import QPochhammer
 from qfuncs.ball._support.arithmetic import typed_like
 from qfuncs.ball._support.exact_powers import check_exact_size
 from qfuncs.ball._support.powers_of_q import is_on_circle, modulus_sign, root_order, vanishing_index
-from qfuncs.ball._support.splitting import settle_cancellation, sum_run
+from qfuncs.ball._support.splitting import sum_run
 
 
 def qhyper(
@@ -155,9 +156,9 @@ def _terminating(series: Series, degree: int, regularized: bool) -> Scalar:
     if degree > term_limit():
         raise too_many_terms()
     total, term, scale = sum_run(series.enclosed().ratios, 0, degree)
-    total = settle_cancellation(
-        total + term, degree, lambda: sum(sum_run(series.ratios, 0, degree)[:2]), series.exact_bits(degree)
-    )
+    total += term
+    if total.contains(0) and not total.is_zero():
+        total = after_cancellation(series, degree, total, scale)
     if total.is_zero():
         return total
     return total * regularizer(series, degree) if regularized else total / scale

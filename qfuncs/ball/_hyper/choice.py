@@ -11,8 +11,8 @@ from qfuncs.ball._hyper.continuation import continued_tail, make_plan, removable
 from qfuncs.ball._hyper.direct import estimated_terms, sum_directly
 from qfuncs.ball._hyper.long_sums import tail_in_panels
 from qfuncs.ball._hyper.series import Series, is_near_circle, regularizer, term_limit, too_many_terms
-from qfuncs.ball._hyper.stepping import count_steps, step_out
-from qfuncs.ball._hyper.transformations import by_jackson, by_watson, is_continued_2phi1, is_nearer_infinity
+from qfuncs.ball._hyper.stepping import count_steps, has_large_lower, step_lower, step_out
+from qfuncs.ball._hyper.transformations import by_jackson, by_watson, is_nearer_infinity, suits_jackson
 from qfuncs.ball._products.infinite import bits_near_circle
 from qfuncs.ball._support.arithmetic import constant, error_ball, with_extra_bits
 from qfuncs.ball._support.panels import Panels
@@ -42,18 +42,28 @@ def _narrowest_method(series: Series, regularized: bool) -> Ball:
         return arb.nan()
     regularize = partial(regularizer, series) if regularized else None
 
+    def steppings() -> Iterator[Scalar | None]:
+        if not regularized and is_near_circle(balls.q) and balls.z.real < 0 and has_large_lower(balls):
+            yield with_extra_bits(
+                bits_near_circle(balls.q) // 2, lambda: step_lower(series.enclosed(), plain)
+            )
+        yield _stepped(balls, regularize)
+
+    def plain(lowered: Series) -> Ball:
+        return _narrowest_method(lowered, False)
+
     def attempts() -> Iterator[Scalar | None]:
         steps_first = removable is None and is_near_circle(balls.q) and _will_cancel(balls)
         if steps_first:
-            yield _stepped(balls, regularize)
+            yield from steppings()
         yield _summed(balls, regularize, removable)
         if removable is None:  # the other methods divide by zero at z = q^−j
             if is_nearer_infinity(series):
                 yield by_watson(series, regularized, _untransformed)
-            elif is_continued_2phi1(series):
+            elif suits_jackson(series):
                 yield by_jackson(series, regularized, _untransformed)
             if not steps_first:
-                yield _stepped(balls, regularize)
+                yield from steppings()
 
     value = _narrowest(attempts(), balls)
     if value is None:

@@ -49,7 +49,7 @@ def by_watson(series: Series, regularized: bool, enclose: Enclose) -> Scalar | N
     return total / math.prod(map(product, [z, q / z, *([] if regularized else lower)]))
 
 
-def is_continued_2phi1(series: Series) -> bool:
+def suits_jackson(series: Series) -> bool:
     upper, lower, _, z, power = series.enclosed()
     return not power and len(upper) <= 2 and len(lower) <= 1 and bool(abs(z) > 1)
 

@@ -60,6 +60,8 @@ class InfiniteProduct:
         self._log_reciprocal: Scalar = None
         self.converges = True
         self.euler = EulerProduct(q, self.q, modulus, self._nats) if modulus <= _EULER_MODULUS else None
+        # On a wide ball, Euler's series is much tighter than the modular transformations.
+        self.suits_eta = not self.euler or is_exact(q) or q.is_exact()
         if self.euler:
             return
         if is_on_circle(q) or (squared_modulus(q) > 1 if is_exact(q) else q.abs_lower() >= 1):
@@ -96,7 +98,7 @@ class InfiniteProduct:
     def euler_function(self) -> Ball:
         """Enclose (q; q)∞."""
         if self._euler_function is None:
-            modular = euler_by_eta(self.q) if self.converges and not self.euler else arb.nan()
+            modular = euler_by_eta(self.q) if self.converges and self.suits_eta else arb.nan()
             self._euler_function = modular if modular.is_finite() else self.value(self.q)
         return self._euler_function
 

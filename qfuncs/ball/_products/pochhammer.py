@@ -164,7 +164,7 @@ def qpochhammer_product(parameters: Sequence[Operand], q: Operand, n: Operand | 
 
 
 def _infinite(product: InfiniteProduct, a: Number, q: Number) -> Ball:
-    if not product.euler and (a == q if is_exact(q) else power_index(a, q) == 1):
+    if product.suits_eta and (a == q if is_exact(q) else power_index(a, q) == 1):
         return product.run(product.euler_function)
     # Euler's series is quicker than the exact test for a zero, so there only a ball that holds 0 is tested.
     value = product.enclose(a) if product.euler else None

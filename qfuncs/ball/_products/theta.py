@@ -1,49 +1,141 @@
-"""Jacobi's theta functions, on FLINT's modular transformations.
+"""Theta functions and Dedekind's η: by their series for a small real q, and else by FLINT's modular ones.
 
-Nothing is truncated here. The changes of variable are in docs/bounds/qfuncs.md, "Theta functions".
+The tail of the series and the changes of variable are in docs/bounds/qfuncs.md, "Theta functions".
 """
 
 from __future__ import annotations
 
-from flint import acb, acb_series, arb, ctx
+import math
+
+from flint import acb, acb_series, arb, ctx, fmpq
 
 from qfuncs._core.errors import DomainError
 from qfuncs._core.exact import Ball, Operand, Scalar, to_ball
 from qfuncs._core.parsing import abbreviate
 from qfuncs._core.reading import read_integer
 from qfuncs.ball._products.infinite import bits_near_circle
-from qfuncs.ball._support.arithmetic import constant, is_complex, unknown, with_extra_bits
-from qfuncs.ball._support.powers_of_q import equals, is_on_circle, modulus_sign, operand
+from qfuncs.ball._products.pochhammer import qpochhammer_product
+from qfuncs.ball._support.arithmetic import constant, typed_like, unknown, with_extra_bits
+from qfuncs.ball._support.powers_of_q import equals, inside_disc, operand, principal_power
 
 MAX_DERIVATIVE = 1000
+# The series is summed here, and not by FLINT, while it has at most so many terms and q is this small.
+_MAX_TERMS = 64
+_SMALL_NOME = 0.4
+_ONE, _TWO, _QUARTER, _I, _AROUND_ZERO = arb(1), arb(2), arb(0.25), acb(0, 1), arb(0, 4)
 
 
-def jtheta(n: Operand, z: Operand, q: Operand, derivative: Operand = 0) -> Ball:
-    """Enclose θ_n(z, q) of DLMF 20.2.1–4 for n = 1 to 4, or one of its derivatives in z."""
-    kind, order = read_integer(n, "n", 1, 4), read_integer(derivative, "derivative", 0, MAX_DERIVATIVE)
-    point, nome = operand(z, "z"), operand(q, "q")
-    if is_on_circle(nome) or modulus_sign(nome) > 0:
-        raise DomainError(f"q must have |q| < 1 for a theta function, not q = {abbreviate(q)}")
+def jtheta(
+    n: Operand, z: Operand, q: Operand | None = None, derivative: Operand = 0, *, tau: Operand | None = None
+) -> Ball:
+    """Enclose θ_n(z, q) of DLMF 20.2.1–4 for n = 1 to 4, or a derivative in z. Pass q or τ."""
+    kind, order = read_kind_and_order(n, derivative)
+    point = operand(z, "z")
+    check_one_nome(q, tau)
+    if tau is not None:
+        return theta_of_tau(kind, to_ball(point), _upper_half_plane(tau), order)
+    nome = inside_disc(q, "q", "a theta function")
     if equals(nome, 0):
         return constant(int(kind > 2 and not order), point, nome)
-    if kind > 2 and to_ball(nome).real < 0:  # keeps the logarithm of q off its cut
-        kind, nome = 7 - kind, -nome
-    is_real = not (is_complex(point, nome) or nome < 0)
-    if equals(point, 0) and (order + (kind == 1)) % 2:  # an odd function
-        value = acb(0)
-    else:
-        value = with_extra_bits(bits_near_circle(nome), lambda: _theta(kind, point, nome, order))
+    return with_extra_bits(
+        bits_near_circle(nome), lambda: theta_of_nome(kind, to_ball(point), to_ball(nome), order)
+    )
+
+
+def read_kind_and_order(n: Operand, derivative: Operand) -> tuple[int, int]:
+    return read_integer(n, "n", 1, 4), read_integer(derivative, "derivative", 0, MAX_DERIVATIVE)
+
+
+def check_one_nome(q: object, tau: object) -> None:
+    if (q is None) == (tau is None):
+        raise DomainError("pass either q or tau, where q = exp(iπ·tau)")
+
+
+def theta_of_nome(kind: int, z: Scalar, q: Scalar, order: int) -> Ball:
+    """Enclose θ or its derivative, for arguments that have been checked and q ≠ 0."""
+    is_real = not (isinstance(z, acb) or isinstance(q, acb) or (kind < 3 and q < 0))
+    if is_real and not order and 1e-300 < (size := abs(float(q))) < _SMALL_NOME:
+        terms = int(math.sqrt(ctx.prec / -math.log2(size)))
+        if terms <= _MAX_TERMS:
+            return _by_series(kind, z, q, terms)
+    if kind > 2 and q.real < 0:  # keeps the logarithm of q off its cut
+        kind, q = 7 - kind, -q
+    value = theta_of_tau(kind, z, acb(q).log() / (_I * arb.pi()), order)
     return value.real if is_real else value
 
 
-def _theta(kind: int, z: Scalar, q: Scalar, order: int) -> acb:
-    """Enclose the value. This sets ``ctx.cap``, which ``at_precision`` restores."""
-    pi = arb.pi()
-    tau, turns = acb(to_ball(q)).log() / acb(0, pi), acb(to_ball(z)) / pi
-    if not (tau.imag > 0 and turns.is_finite()):
+def _by_series(kind: int, z: arb, q: arb, terms: int) -> arb:
+    """Sum the terms k ≤ ``terms``. The sines or cosines follow from Chebyshev's recurrence."""
+    square = q * q
+    if not square < _QUARTER:
+        return arb.nan()
+    if kind > 2:
+        factor = _TWO * (z + z).cos()
+        total, before, wave, ratio = _ONE, _TWO, factor, q if kind == 3 else -q
+        weight = ratio
+        ratio *= square
+    else:
+        sine, cosine = z.sin_cos()
+        factor = _TWO - 4 * sine * sine
+        total = before = _TWO * (sine if kind == 1 else cosine)
+        wave = total * (factor + _ONE if kind == 1 else factor - _ONE)
+        weight = -square if kind == 1 else square
+        ratio = weight * square
+    is_constant = z.is_zero()
+    for _ in range(terms):
+        total += weight * wave
+        if not is_constant:
+            before, wave = wave, factor * wave - before
+        weight *= ratio
+        ratio *= square
+    tail = weight * _AROUND_ZERO
+    if kind > 2:
+        return total + tail
+    # The bound vanishes with the first term, so that a z near a zero needs no more terms.
+    return (total + tail * (sine if kind == 1 else cosine) * (2 * terms + 3)) * q.root(4)
+
+
+def theta_of_tau(kind: int, z: Ball, tau: acb, order: int) -> acb:
+    if not (tau.imag > 0 and z.is_finite()):
         return acb(unknown(tau))
+    if z.is_zero() and (order + (kind == 1)) % 2:  # an odd function
+        return acb(0)
+    pi = arb.pi()
+    turns = acb(z / pi)
     if not order:
         value: acb = turns.modular_theta(tau)[kind - 1]  # type: ignore[call-arg]  # the stub is wrong
         return value
-    ctx.cap = order + 1
-    return acb_series([turns, 1 / pi], prec=order + 1).modular_theta(tau)[kind - 1][order] * arb.fac_ui(order)
+
+    def derivative() -> acb:
+        ctx.cap = order + 1  # ``with_extra_bits`` restores it
+        return acb_series([turns, 1 / pi], prec=order + 1).modular_theta(tau)[kind - 1][order]
+
+    return with_extra_bits(0, derivative) * arb.fac_ui(order)
+
+
+def dedekind_eta(tau: Operand) -> acb:
+    """Enclose η(τ) = exp(πiτ/12) (q; q)∞, where q = exp(2πiτ) and Im τ > 0."""
+    return _upper_half_plane(tau).modular_eta()
+
+
+def ramanujan_theta(a: Operand, b: Operand) -> Ball:
+    """Enclose f(a, b) = (−a, −b, ab; ab)∞, for |ab| < 1."""
+    first, second = operand(a, "a"), operand(b, "b")
+    base = inside_disc(first * second, "ab", "Ramanujan's theta function")
+    return typed_like(qpochhammer_product([-first, -second, base], base), first, second)
+
+
+def rogers_ramanujan(q: Operand) -> Ball:
+    """Enclose R(q) = q^(1/5) (q, q⁴; q⁵)∞ / (q², q³; q⁵)∞, for |q| < 1."""
+    x = inside_disc(q, "q", "the Rogers–Ramanujan continued fraction")
+    if equals(x, 0):
+        return constant(0, x)
+    above, below = (qpochhammer_product([x**k, x ** (5 - k)], x**5) for k in (1, 2))
+    return principal_power(x, fmpq(1, 5)) * above / below
+
+
+def _upper_half_plane(tau: Operand) -> acb:
+    ball = acb(to_ball(operand(tau, "tau")))
+    if ball.imag <= 0:
+        raise DomainError(f"tau must have a positive imaginary part, not tau = {abbreviate(tau)}")
+    return ball

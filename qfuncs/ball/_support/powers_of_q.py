@@ -67,6 +67,14 @@ def modulus_sign(q: Scalar) -> int:
     return int(size > 1) - int(size < 1)
 
 
+def inside_disc(x: object, name: str, function: str) -> Scalar:
+    """Return an ``operand``, and raise if its modulus is known to be 1 or more."""
+    number = operand(x, name)
+    if is_on_circle(number) or modulus_sign(number) > 0:
+        raise DomainError(f"{name} must have |{name}| < 1 for {function}, not {name} = {abbreviate(x)}")
+    return number
+
+
 def vanishing_index(a: Scalar, q: Scalar) -> int | None:
     """Return the least k ≥ 0 with a q^k = 1, or None if none is known."""
     if equals(a, 1):

@@ -130,3 +130,11 @@ def test_constants_that_are_refused(sympy):
             qp(a, 0.5, 2, **options)
     with pytest.raises(DomainError, match="off the unit circle"):
         qfuncs.qgamma(0.5, (-1) ** sympy.Rational(2, 5))
+
+
+def test_a_real_constant_written_with_i_is_not_across_the_cut():
+    sympy = pytest.importorskip("sympy")
+    q = sympy.exp(sympy.I * sympy.pi * (1 + sympy.I))
+    assert_close(qfuncs.qgamma("1/2", q), 1.021295861606653 + 0.203148377627227j, 14)
+    assert_close(qfuncs.jtheta(1, 0, q, 1), 0.6411815579297277 * (1 + 1j), 14)
+    assert_close(qfuncs.qp(sympy.sqrt(q)), qfuncs.qp(sympy.I * sympy.exp(-sympy.pi / 2)), 14)

@@ -123,7 +123,7 @@ def test_scalar_calls_do_not_import_numpy():
         lambda m: m.qfac(2 - 1j, 1 + 2j, maxterms=10**4),
         lambda m: m.qgamma(z=mpmath.mpf(2.5), q=mpmath.mpc(0, 0.3)),
         lambda m: m.qgamma(2.5, -0.3),
-        lambda m: m.qgamma(-1.5, -3),
+        lambda m: m.qgamma(-1.5, -3 + 1e-40j),
         lambda m: m.qgamma(7, 4),
     ],
 )

@@ -27,6 +27,17 @@ def test_the_warning_comes_before_an_error():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: qfuncs.little_qlaguerre(10, 0.3**2, 0.5, 0.3), r"x = .*qpow\(2\)"),
+        (lambda: qfuncs.little_qjacobi(10, 0.3**3, 0.5, 0.2, 0.3), r"x = .*qpow\(3\)"),
+        (lambda: qfuncs.big_qjacobi(10, -0.7 * 0.3**2, 0.5, 0.2, -0.7, 0.3), r"qpow\(2, factor=c\)"),
+        (lambda: qfuncs.discrete_qhermite_1(10, -(0.3**2), 0.3), r"qpow\(2, factor=-1\)"),
+        (lambda: qfuncs.al_salam_carlitz_2(10, 0.7 / 0.3**2, 0.7, 0.3), r"qpow\(-2, factor=a\)"),
+        (lambda: qfuncs.qracah(3, 2, 0.2, 0.3**-5 / 0.7, 0.1, 0.7, 0.3), r"b = .*qpow\(-5, factor=1/d\)"),
+        (lambda: qfuncs.al_salam_chihara(9, (2.1 + 1 / 2.1) / 2, 7, 0.2, 0.3), r"a = 7 .*qpow\(-1, factor"),
+        (lambda: qfuncs.qbessel(3, 0, 2 * 0.3**-10, 0.3), r"x = .*qpow\(-10, factor=2\)"),
+        (lambda: qfuncs.qbessel(3, 0, 2 * 0.3**-9.5, 0.3), r"qpow\(-19, factor=4/x\)"),
+        (lambda: qhyper([qpow(-10), 0], [0.15], 0.3, 0.3**3), r"z = .*qpow\(3\)"),
+        (lambda: qhyper([0], [0.3], 0.3, 0.3**-19), r"z = .*qpow\(-19\)"),
         (lambda: qp(100, 0.1), r"a = 100 .* product is 0.*qpow\(-2\)"),
         (lambda: qp(np.float32(0.3) ** -2, np.float32(0.3)), r"qpow\(-2\)"),
         (lambda: qp(mpmath.mpf(0.3) ** -5, 0.3), r"qpow\(-5\)"),
@@ -82,3 +93,8 @@ def test_other_calls_are_silent(call):
         warnings.simplefilter("always")
         call()
     assert not caught
+
+
+def test_the_values_on_a_lattice():
+    assert_close(qfuncs.little_qlaguerre(10, qpow(2), 0.5, 0.3), 7.36385497168884e-22, 14)
+    assert_close(qfuncs.qbessel(3, 0, qpow(-10, 2), 0.3), 2.56007307306816e-110, 14)

@@ -175,3 +175,24 @@ def test_the_beta_function():
     for a, b in [(-1, 0.5), (-1, 2), (0, -1)]:
         with pytest.raises(PoleError, match=r"B_q\(a, b\) has a pole"):
             qfuncs.qbeta(a, b, 0.5)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda q: qgamma("1/2", q),
+        lambda q: qgamma("-7/3+1j", q),
+        lambda q: qdigamma(2, q),
+        lambda q: qfuncs.qpolygamma(2, "1/3", q),
+        lambda q: qfuncs.qbeta("1/3", "1/5", q),
+        lambda q: qfuncs.qbinomial("1/3", "1/5", q),
+    ],
+)
+@pytest.mark.parametrize("q", ["-2", "-1.01", "-1/2"])
+def test_a_negative_base_is_the_limit_from_above(call, q):
+    assert_close(call(q), call(f"{q}+1e-40j"), 14)
+
+
+def test_the_functional_equation_below_minus_one():
+    assert_close(qgamma("1/2", -2), 1.024593407516748 + 1.026253034001478j, 15)
+    assert_close(qgamma("3/2", -2), qfuncs.qnumber("1/2", -2) * qgamma("1/2", -2), 14)

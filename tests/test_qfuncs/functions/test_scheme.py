@@ -207,7 +207,7 @@ def test_real_orders_keywords_and_a_high_degree():
     [
         (lambda: qfuncs.qhahn(6, 1, a, b, 5, q), DomainError, "N must be an integer from 6"),
         (lambda: qfuncs.qcharlier(1.5, 1, a, q), DomainError, "n must be an integer from 0"),
-        (lambda: qfuncs.little_qlaguerre(3, 1, a, 1), PoleError, "q is a root of unity"),
+        (lambda: qfuncs.stieltjes_wigert(3, 1, 1), PoleError, "q is a root of unity"),
         (lambda: qfuncs.big_qlaguerre(3, 1, qpow(-2), b, q), PoleError, "a lower parameter is q"),
         (lambda: qfuncs.qcharlier(2, 1, 0, q), PoleError, "a parameter is 0"),
         (lambda: qfuncs.qmeixner_pollaczek(1, 1, a, 1, q, exact=True), DomainError, "phi must be 0"),
@@ -216,3 +216,47 @@ def test_real_orders_keywords_and_a_high_degree():
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "expected"),
+    [
+        ("continuous_qultraspherical", (2, "1/3", -2, "1/2"), F(100, 9)),
+        ("al_salam_carlitz_1", (2, "1/3", 0, "1/2"), F(1, 9)),
+        ("al_salam_carlitz_1", (3, "1/3", 0, 0), F(-2, 27)),
+        ("al_salam_carlitz_2", (2, "1/3", 0, "1/2"), F(10, 9)),
+        ("discrete_qhermite_1", (4, "1/3", 1), F(1, 81)),
+        ("little_qlaguerre", (3, 1, "2/5", 1), F(-8, 27)),  # (1 − x/(1 − a))^n
+        ("qracah", (0, 0, 1, 1, 1, 1, "1/2"), 1),
+        ("dual_qkrawtchouk", (1, 0, 0, 1, "1/2"), 2),  # 1 + (1 − x)
+        ("little_qjacobi", (2, 3, 4, 4, "1/2"), F(10)),  # two parameters cancel: (x q^(1−n); q)_n
+        ("continuous_qjacobi", (1001, 0, "1/3", "1/3", "1/2"), 0),
+    ],
+)
+def test_removable_singularities(name, arguments, expected):
+    function = getattr(qfuncs, name)
+    assert function(*arguments, exact=True) == expected
+    assert_close(function(*arguments, dps=30), expected, 29)
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "point"), [("continuous_qultraspherical", 101, -(2**60)), ("al_salam_carlitz_1", 150, 0)]
+)
+def test_a_removable_singularity_is_the_limit(name, n, point):
+    function = getattr(qfuncs, name)
+    nearby = function(n, "0.3+1j", point + F(1, 10**60), "1/2", dps=30)
+    assert_close(function(n, "0.3+1j", point, "1/2", dps=30), nearby, 25)
+
+
+def test_a_limit_that_depends_on_the_direction_is_refused():
+    with pytest.raises(PoleError):  # abq^(n+1) and bdq are both 1/q
+        qfuncs.qracah(2, x, 4, 4, c, 1, "1/2")
+
+
+def test_zeros_that_irrational_powers_of_q_hide():
+    assert qfuncs.continuous_qjacobi(1, 0, 0, 0, "1/2") == 0
+    assert qfuncs.al_salam_chihara(1, 0, qpow("1/2"), qpow("1/2", -1), "1/2") == 0
+    assert qfuncs.continuous_qhermite(2, qpow("1/2", "1/2"), "1/2") == 0  # 4x² = 1 − q at this q alone
+    assert qfuncs.fp.continuous_qhermite(2, qpow("1/2", "1/2"), "1/2") == 0
+    close = qfuncs.continuous_qhermite(2, qpow("1/2", F(1, 2) + F(1, 10**60)), "1/2")
+    assert_close(close, 2e-60, 14)

@@ -4,11 +4,13 @@ from fractions import Fraction as F
 import mpmath
 import numpy as np
 import pytest
+from flint import arb, ctx, fmpq
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import assert_close, reference
 
-from qfuncs import DomainError, PoleError, PrecisionError, qhyper, qpochhammer
+from qfuncs import DomainError, PoleError, PrecisionError, qhyper, qpochhammer, qpow
+from qfuncs.proving import prove, read_exact
 
 NUMBERS = st.builds(F, st.integers(-9, 9), st.integers(1, 9))
 NONZERO = NUMBERS.filter(bool)
@@ -300,3 +302,43 @@ def test_long_terminating_sum_that_cancels_past_the_working_precision():
 def test_bad_input(arguments, message):
     with pytest.raises(DomainError, match=message):
         qhyper(**{"upper": [3], "lower": [5], "q": "1/2", "z": "1/3", **arguments})
+
+
+def test_a_long_sum_that_cancels():
+    assert_close(
+        qhyper([qpow(-3000), "1/3"], ["1/5"], "1/2", "1/2"), mpmath.mpf("1.35771477042573e-1432"), 14
+    )
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "z"),
+    [
+        (["1/3"], ["1/5"], qpow(3)),
+        (["1/3+1j"], [qpow(-70)], qpow(1)),
+        ([qpow(2)], [qpow(-1, 3)], qpow(2)),
+        ([qpow(5)], [qpow(2)], qpow(1)),
+        ([qpow(2)], [qpow(5)], qpow(1)),
+        ([0], ["1/5"], qpow(2)),
+        (["1/3", "2/7"], ["1/5", -3], qpow(1)),
+        (["1/3", "2/7", 5], ["1/5", -3, 0], qpow(1)),
+    ],
+)
+def test_cancelling_sums_against_exact_ones(upper, lower, z):
+    arguments = [qpow(-60), *upper], lower, "2/5", z
+    exact = qhyper(*arguments, exact=True)
+    assert_close(qhyper(*arguments), prove(lambda: read_exact(exact, "sum"), 30), 15)
+
+
+@pytest.mark.parametrize("upper", [["0.2", "0.3"], ["0.84", "0.49"], [0, "0.3"]])
+def test_a_large_lower_parameter_near_one(upper):
+    """Against the plain sum, at the thousands of digits that it loses."""
+    q, z = F(999, 1000), F(-1, 2)
+    with ctx.workprec(6000):
+        a, b, c, base, point = (arb(fmpq(str(F(x)))) for x in (*upper, "1.5", q, z))
+        total, term, x = arb(0), arb(1), arb(1)
+        for _ in range(12_000):
+            total += term
+            term *= point * (1 - a * x) * (1 - b * x) / ((1 - base * x) * (1 - c * x))
+            x *= base
+    assert total.rel_accuracy_bits() > 100 and abs(term) < abs(total) * 1e-30
+    assert_close(qhyper(upper, ["1.5"], q, z), mpmath.mpf(total.mid()), 14)
