@@ -26,6 +26,8 @@ MAX_DPS = 100_000
 MAX_EXTRA_BITS = 1 << 17
 # Enough for the rounding errors of a few thousand operations, so that most calls need one pass.
 _GUARD_BITS = 24
+# A short call has fewer operations. With this many, 50 digits still fit in three machine words.
+_QUICK_GUARD_BITS = 20
 # flint truncates power series at ctx.cap, whatever length they were given; this is its default.
 _SERIES_CAP = 10
 _DEFAULT_HINT = "the value may be exactly zero, or the arguments on or too near a zero or a singularity"
@@ -112,13 +114,13 @@ def prove_all(
 
 
 def in_one_pass(compute: Callable[[], Ball | None], dps: IntegerLike | None) -> Inexact | None:
-    """Return what ``prove`` would if its first pass is enough, and else None. ``compute`` may decline."""
+    """Return a value as ``prove`` does if one pass is enough, and else None. ``compute`` may decline."""
     target = target_bits(dps)
-    ball = at_precision(target + _GUARD_BITS, compute)
+    ball = at_precision(target + _QUICK_GUARD_BITS, compute)
     if ball is None or (accuracy := _accuracy(ball)) < target + 2:
         return None
     if "logging" in sys.modules:
-        _log_pass(target + _GUARD_BITS, accuracy, target + 2)
+        _log_pass(target + _QUICK_GUARD_BITS, accuracy, target + 2)
     return to_mpmath(ball, target)
 
 

@@ -94,7 +94,25 @@ def floats_against_proved_values(rng):
             assert not 1e-300 < abs(proved) < 1e300 or abs(proved - got) <= 2**-52 * abs(proved)
 
 
+def ramanujan_against_the_modular_functions(rng):
+    """The products of Ramanujan's functions, against FLINT's θ and η."""
+    a, dps = draw_number(rng), draw_digits(rng)
+    q = draw_base(rng, 3) or fmpq(1, 3)
+
+    def theta():
+        first, second = acb(to_ball(a)).log(), acb(to_ball(q / a)).log()
+        return ball.jtheta(3, (first - second) / acb(0, 4), tau=(first + second) / acb(0, 2 * arb.pi()))
+
+    assert_close(qfuncs.ramanujan_theta(a, q / a, dps=dps), prove(theta, dps + 5), dps)
+    with mpmath.workdps(dps + 30):
+        fifth = qfuncs.rogers_ramanujan(q) ** 5
+        quotient = qfuncs.qp(q) / qfuncs.qp(q**5)
+        right = 11 + fifth + quotient**6 / prove(lambda: q)
+        assert abs(1 / fifth - right) < (abs(1 / fifth) + abs(fifth)) * mpmath.mpf(10) ** -dps
+
+
 CASES = {
+    "Ramanujan's functions": ramanujan_against_the_modular_functions,
     "theta functions": theta_against_the_triple_product,
     "q-Bessel functions": bessel_against_its_series,
     "q-polygamma": polygamma_against_duplication,

@@ -11,8 +11,15 @@ from qfuncs.ball._hyper.continuation import continued_tail, make_plan, removable
 from qfuncs.ball._hyper.direct import estimated_terms, sum_directly
 from qfuncs.ball._hyper.long_sums import tail_in_panels
 from qfuncs.ball._hyper.series import Series, is_near_circle, regularizer, term_limit, too_many_terms
-from qfuncs.ball._hyper.stepping import count_steps, has_large_lower, step_lower, step_out
-from qfuncs.ball._hyper.transformations import by_jackson, by_watson, is_nearer_infinity, suits_jackson
+from qfuncs.ball._hyper.stepping import count_steps, step_out
+from qfuncs.ball._hyper.transformations import (
+    by_heine,
+    by_jackson,
+    by_watson,
+    is_nearer_infinity,
+    suits_heine,
+    suits_jackson,
+)
 from qfuncs.ball._products.infinite import bits_near_circle
 from qfuncs.ball._support.arithmetic import constant, error_ball, with_extra_bits
 from qfuncs.ball._support.panels import Panels
@@ -43,14 +50,16 @@ def _narrowest_method(series: Series, regularized: bool) -> Ball:
     regularize = partial(regularizer, series) if regularized else None
 
     def steppings() -> Iterator[Scalar | None]:
-        if not regularized and is_near_circle(balls.q) and balls.z.real < 0 and has_large_lower(balls):
+        if not is_near_circle(balls.q):
+            yield _stepped(balls, regularize)
+            return
+        # The values that a step combines are nearly equal, which loses further bits.
+        extra = bits_near_circle(balls.q)
+        if suits_heine(balls):
             yield with_extra_bits(
-                bits_near_circle(balls.q) // 2, lambda: step_lower(series.enclosed(), plain)
+                3 * extra // 2, lambda: by_heine(series, regularized, lambda s: _stepped(s, None))
             )
-        yield _stepped(balls, regularize)
-
-    def plain(lowered: Series) -> Ball:
-        return _narrowest_method(lowered, False)
+        yield with_extra_bits(3 * extra // 4, lambda: _stepped(series.enclosed(), regularize))
 
     def attempts() -> Iterator[Scalar | None]:
         steps_first = removable is None and is_near_circle(balls.q) and _will_cancel(balls)

@@ -5,6 +5,7 @@ Late terms are small, so they get fewer bits. See docs/bounds/qfuncs.md, "Horner
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate, repeat
 from operator import add, mul
 from typing import Any, TypeAlias
@@ -50,7 +51,7 @@ def by_horner(series: Series, regularized: bool) -> Scalar | None:
     if not is_complex(*balls.numbers):
         if count > term_limit():
             return None
-        total, scale = at_precision(ctx.prec, lambda: _sum(balls, blocks, arb_poly))
+        total, scale = at_precision(ctx.prec, partial(_sum, balls, blocks, arb_poly))
     elif count <= min(_MAX_COMPLEX_TERMS, term_limit()):
         wider = [(stop, bits + count) for stop, bits in blocks]
         total, scale = at_precision(wider[0][1], lambda: _sum(series.enclosed(), wider, acb_poly))

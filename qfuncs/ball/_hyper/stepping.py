@@ -25,10 +25,6 @@ _SHARE_FOR_START = 1 / 8
 _LOSS_NEAR_CIRCLE = 2
 # Within this distance of q = 1 the values f(z q^i) may be almost equal, so their differences are carried.
 _NEAR_ONE = 0.002
-# Stepping in the lower parameter starts here: clear of the poles, and before the other solution outgrows it.
-_SMALL_LOWER = 0.9
-# Below this, stepping in z loses few bits.
-_LARGE_LOWER = 1.01
 
 
 def count_steps(series: Series) -> int:
@@ -57,34 +53,6 @@ def step_out(series: Series, steps: int, near_zero: Callable[[Scalar], Scalar | 
         total += transfer[0, i] * values[0]
         values = list(map(sub, values, values[1:])) if in_differences else values[1:]
     return total
-
-
-def has_large_lower(series: Series) -> bool:
-    """Tell whether this is a 2φ1 whose lower parameter c passes 1 on its way c, cq, cq², … to 0."""
-    upper, lower, _, _, power = series
-    return not power and len(upper) <= 2 and len(lower) == 1 and bool(lower[0].real > _LARGE_LOWER)
-
-
-def step_lower(series: Series, enclose: Callable[[Series], Scalar]) -> Scalar | None:
-    """Enclose a 2φ1 of balls from two with a smaller c, by Heine's contiguous relation in c.
-
-    With c > 1 and z < 0 the series is often the smaller solution of its equation in z, which stepping in z
-    loses. It is then usually the larger solution of this one.
-    """
-    upper, (c,), q, z, _ = series
-    a, b = [*upper, 0, 0][:2]
-
-    def step(x: Scalar) -> tuple[list[list[Scalar]], list[Scalar]]:
-        y = x * q
-        divisors = [y - a * b * z, q - y, 1 - y]
-        same = (1 - y) * (y * (q - y) + z * ((a + b) * y - a * b * (1 + q)))
-        return [[same, z * (a - y) * (b - y)], [math.prod(divisors), 0 * y]], divisors
-
-    steps = math.ceil((log2_modulus(c) - math.log2(_SMALL_LOWER)) / bits_per_step(q))
-    transfer = _transfer(step, c, q, steps, 2)
-    if transfer is None or not transfer[0, 0].is_finite():
-        return None
-    return sum(transfer[0, i] * enclose(series._replace(lower=[c * q ** (steps + i)])) for i in range(2))
 
 
 def _transfer(step: Step, z: Scalar, q: Scalar, steps: int, order: int) -> Scalar | None:

@@ -2,7 +2,7 @@
 
 They are exact, so they add no error term of their own.
 
-Jackson's is DLMF 17.9.1. Both are stated in docs/bounds/qfuncs.md, "Transformations".
+They are stated in docs/bounds/qfuncs.md, "Transformations".
 """
 
 import math
@@ -65,3 +65,24 @@ def by_jackson(series: Series, regularized: bool, enclose: Enclose) -> Scalar | 
     value = enclose(entire, True)
     divisors = [z] if regularized else [z, *lower]
     return None if value is None else value / math.prod(map(shared(QPochhammer, series.q), divisors))
+
+
+def suits_heine(balls: Series) -> bool:
+    """Tell whether this is a 2φ1 with c > 1 and z < 0, which stepping in z loses beside a larger solution."""
+    upper, lower, _, z, power = balls
+    return (
+        not power and len(upper) in (1, 2) and len(lower) == 1 and bool(lower[0].real > 1.01 and z.real < 0)
+    )
+
+
+def by_heine(series: Series, regularized: bool, enclose: Callable[[Series], Scalar | None]) -> Scalar | None:
+    """Enclose 2φ1(a, b; c; z) as (b, az; q)∞/(c, z; q)∞ · 2φ1(c/b, z; az; b), with the larger one as b."""
+    upper, (c,), q, z, _ = series.enclosed()
+    *others, b = sorted(upper, key=lambda a: float(a.real))
+    lower = [a * z for a in others]
+    if (value := enclose(Series([c / b, z], lower, q, b, 0))) is None:
+        return None
+    product = shared(QPochhammer, series.q)
+    return (
+        value * math.prod(map(product, [b, *lower])) / math.prod(map(product, [z] if regularized else [z, c]))
+    )

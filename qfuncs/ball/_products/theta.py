@@ -6,6 +6,8 @@ The tail of the series and the changes of variable are in docs/bounds/qfuncs.md,
 from __future__ import annotations
 
 import math
+from itertools import accumulate, repeat
+from operator import mul
 
 from flint import acb, acb_series, arb, ctx, fmpq
 
@@ -55,7 +57,7 @@ def theta_of_nome(kind: int, z: Scalar, q: Scalar, order: int) -> Ball:
     """Enclose θ or its derivative, for arguments that have been checked and q ≠ 0."""
     is_real = not (isinstance(z, acb) or isinstance(q, acb) or (kind < 3 and q < 0))
     if is_real and not order and 1e-300 < (size := abs(float(q))) < _SMALL_NOME:
-        terms = int(math.sqrt(ctx.prec / -math.log2(size)))
+        terms = int(math.sqrt(ctx.prec / -math.log2(size))) or 1
         if terms <= _MAX_TERMS:
             return _by_series(kind, z, q, terms)
     if kind > 2 and q.real < 0:  # keeps the logarithm of q off its cut
@@ -65,34 +67,31 @@ def theta_of_nome(kind: int, z: Scalar, q: Scalar, order: int) -> Ball:
 
 
 def _by_series(kind: int, z: arb, q: arb, terms: int) -> arb:
-    """Sum the terms k ≤ ``terms``. The sines or cosines follow from Chebyshev's recurrence."""
+    """Sum the terms k ≤ ``terms``, each a power of q times a sine or cosine. ``terms`` is at least 1."""
     square = q * q
     if not square < _QUARTER:
         return arb.nan()
+    first = q if kind > 2 else square
+    if kind in (1, 4):
+        first = -first
+    ratios = accumulate(repeat(square, terms - 1), mul, initial=first * square)
+    *weights, omitted = accumulate(ratios, mul, initial=first)
+    tail = omitted * _AROUND_ZERO
     if kind > 2:
+        if z.is_zero():
+            return sum(weights, tail) * _TWO + _ONE
         factor = _TWO * (z + z).cos()
-        total, before, wave, ratio = _ONE, _TWO, factor, q if kind == 3 else -q
-        weight = ratio
-        ratio *= square
+        total, before, wave = _ONE + tail, _TWO, factor
     else:
         sine, cosine = z.sin_cos()
         factor = _TWO - 4 * sine * sine
-        total = before = _TWO * (sine if kind == 1 else cosine)
-        wave = total * (factor + _ONE if kind == 1 else factor - _ONE)
-        weight = -square if kind == 1 else square
-        ratio = weight * square
-    is_constant = z.is_zero()
-    for _ in range(terms):
+        before = _TWO * (sine if kind == 1 else cosine)
+        # The bound vanishes with the first term, so that a z near a zero needs no more terms.
+        total, wave = before + tail * before * (terms + 2), before * (factor + (1 if kind == 1 else -1))
+    for weight in weights:  # the sines and cosines follow from Chebyshev's recurrence
         total += weight * wave
-        if not is_constant:
-            before, wave = wave, factor * wave - before
-        weight *= ratio
-        ratio *= square
-    tail = weight * _AROUND_ZERO
-    if kind > 2:
-        return total + tail
-    # The bound vanishes with the first term, so that a z near a zero needs no more terms.
-    return (total + tail * (sine if kind == 1 else cosine) * (2 * terms + 3)) * q.root(4)
+        before, wave = wave, factor * wave - before
+    return total if kind > 2 else total * q.root(4)
 
 
 def theta_of_tau(kind: int, z: Ball, tau: acb, order: int) -> acb:

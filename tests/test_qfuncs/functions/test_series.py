@@ -342,3 +342,5 @@ def test_a_large_lower_parameter_near_one(upper):
             x *= base
     assert total.rel_accuracy_bits() > 100 and abs(term) < abs(total) * 1e-30
     assert_close(qhyper(upper, ["1.5"], q, z), mpmath.mpf(total.mid()), 14)
+    regularized = qhyper(upper, ["1.5"], q, z, regularized=True)
+    assert_close(regularized, mpmath.mpf(total.mid()) * qpochhammer("1.5", q), 14)
