@@ -8,9 +8,10 @@ from contextlib import suppress
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 
 from qfuncs import ball
+from qfuncs._calling.arguments import bind
 from qfuncs._calling.evaluate import AnyResult, Integers, Routes, Variables, evaluate
 from qfuncs._core.errors import DomainError, PoleError
 from qfuncs._core.exact import Scalar, to_ball
@@ -74,28 +75,40 @@ def family(formula: Callable[..., Scalar]) -> Callable[..., AnyResult]:
     """Return the public function for ``formula(arithmetic, n, x, …, q)``, with its name and docstring."""
     names = formula.__code__.co_varnames[1 : formula.__code__.co_argcount]
 
-    def kernel(arithmetic: Arithmetic, *numbers: Scalar) -> Scalar:
+    def read(numbers: Sequence[Scalar]) -> dict[str, Any]:
         named = dict(zip(names, numbers, strict=True))
         named["n"] = n = read_degree(named["n"])
         if "N" in named:
             named["N"] = read_integer(named["N"], "N", n, MAX_DEGREE)
-        if not n:
-            return fmpq(1)
+        return named
+
+    def literally(arithmetic: Arithmetic, *numbers: Scalar) -> Scalar:
+        named = read(numbers)
+        return formula(arithmetic, **named) if named["n"] else fmpq(1)
+
+    def kernel(arithmetic: Arithmetic, *numbers: Scalar) -> Scalar:
         with suppress(ZeroDivisionError):
-            return formula(arithmetic, **named)
-        if (limit := removed(partial(formula, _FORMAL), named)) is not None:
+            return literally(arithmetic, *numbers)
+        if (limit := removed(partial(formula, _FORMAL), read(numbers))) is not None:
             return limit
         raise PoleError(
             f"the series that defines {formula.__name__} divides by 0 here: q or a parameter is 0, "
             "q is a root of unity, or a lower parameter is q^−k with k < n"
         )
 
+    def is_zero(*numbers: Scalar) -> bool:
+        try:  # where the value is a limit in a parameter, the limit in q may be another
+            bind(partial(literally, _BALLS), names, list(numbers), ctx.prec)()
+        except ZeroDivisionError:
+            return False
+        return vanishes(partial(literally, _FORMAL), *numbers)
+
     routes = Routes(
         lambda *numbers: typed_like(kernel(_BALLS, *numbers), *numbers),
         partial(kernel, _RATIONALS),
         partial(kernel, _FORMAL),
         partial(watch_lattices, formula.__name__),
-        is_zero=partial(vanishes, partial(kernel, _FORMAL)),
+        is_zero=is_zero,
     )
     signature = _signature(names)
 

@@ -1,7 +1,9 @@
 """What ``help`` and other tools see of the public functions."""
 
 import inspect
+import re
 import typing
+from pathlib import Path
 
 import pytest
 
@@ -30,3 +32,12 @@ def test_the_named_results_work_with_isinstance():
 def test_a_function_in_floats_gives_its_definition():
     assert "(1 − q)^(1−x) (q; q)∞ / (q^x; q)∞" in fp.qgamma.__doc__
     assert ">>>" not in fp.qgamma.__doc__
+
+
+@pytest.mark.parametrize(("module", "page"), [(qfuncs, "qfuncs.rst"), (ball, "qfuncs-modules.rst")])
+def test_the_reference_lists_every_name_once(module, page):
+    path = Path(__file__).parents[2] / "docsite/api" / page
+    if not path.exists():
+        pytest.skip("the site's sources are not beside these tests")
+    listed = re.findall(r"auto(?:function|class|exception):: (\w+)", path.read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(module.__all__)

@@ -58,3 +58,10 @@ def test_both_ways_agree(call, x, y, z):
         value = call(x, y, z)
         assert type(value) is type(expected)
         assert_close(value, expected, 15)
+
+
+def test_an_argument_keeps_the_digits_beyond_the_precision():
+    with mpmath.workdps(60):
+        z = mpmath.pi + 0
+        slope, offset = jtheta(1, 0, 0.25, 1), mpmath.sin(z)
+    assert_close(jtheta(1, z, 0.25), slope * offset, 14)
