@@ -22,6 +22,7 @@ from qfuncs.typing import QPower
 # Limits on the estimated terms of a rational function, and on the degree in a root of q: a second or so.
 _MAX_TERMS = 1024
 _MAX_DEGREE = 20_000
+_SHORT_BITS = 8
 
 
 def removed(formula: Callable[..., Scalar], named: dict[str, Any]) -> Scalar | None:
@@ -59,8 +60,11 @@ def _choices(named: dict[str, Any]) -> Iterator[list[list[str]]]:
     else:
         needed = [name for name in free if name == "x" or type(named[name]) is not fmpq]
     optional = [name for name in free if name not in needed and name != "q"]
+    # Long coefficients slow each term. They hold q to powers up to n², and the others to powers up to n.
+    numeric = [name for name in free if name not in needed and type(named[name]) is fmpq]
+    bits = sum(height(named[name]) / (1 if name == "q" else n) for name in numeric)
     for count in range(3):
-        if n ** (len(needed) + count + ("q" in needed)) <= _MAX_TERMS:
+        if n ** (len(needed) + count + ("q" in needed)) * max(1, bits / _SHORT_BITS) <= _MAX_TERMS:
             yield [[*needed, *more] for more in combinations(optional, count)]
 
 
@@ -80,9 +84,10 @@ def vanishes(formula: Callable[..., Scalar], *numbers: Any) -> bool:
         return False
     exponents: list[Any] = [x.x for x in numbers if type(x) is QPower]
     # The formulas take q to the powers α/2 + 1/4, so the first root may not be enough.
+    bits = max(map(height, parts))
     first = math.lcm(*(int(x.q) for x in exponents))
     for order in (first, 4 * math.lcm(first, *(int(x.q) for x in numbers[2:-1] if type(x) is fmpq))):
-        if order * (n * n + n * sum(map(abs, exponents))) > _MAX_DEGREE:
+        if order * (n * n + n * sum(map(abs, exponents))) * max(1, bits // _SHORT_BITS) > _MAX_DEGREE:
             break
         root = Quotient(fmpq_poly([0, 1]))
         base = root**order

@@ -260,3 +260,8 @@ def test_zeros_that_irrational_powers_of_q_hide():
     assert qfuncs.fp.continuous_qhermite(2, qpow("1/2", "1/2"), "1/2") == 0
     close = qfuncs.continuous_qhermite(2, qpow("1/2", F(1, 2) + F(1, 10**60)), "1/2")
     assert_close(close, 2e-60, 14)
+
+
+def test_the_search_for_a_limit_is_bounded():
+    with pytest.raises(PoleError):  # the search would take minutes with these long coefficients
+        qfuncs.big_qjacobi(32, "1/3", "2/7", "3/11", qpow(-2), 0.3)
