@@ -78,7 +78,7 @@ def _at(polynomial: Scalar, point: list[Scalar]) -> Scalar:
 
 def vanishes(formula: Callable[..., Scalar], *numbers: Any) -> bool:
     """Tell whether a formula is proved to be 0, where its arguments are rational or powers of the last, q."""
-    parts = [part for x in numbers for part in ((x.x, x.factor) if type(x) is QPower else (x,))]
+    parts: list[Any] = [p for x in numbers for p in ((x.x, x.factor) if type(x) is QPower else (x,))]
     n, q = numbers[0], numbers[-1]
     if not all(type(part) is fmpq for part in parts) or type(n) is not fmpq or q in (0, 1, -1):
         return False
