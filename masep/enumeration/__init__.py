@@ -1,8 +1,8 @@
 """The stationary state from the master equation alone: an independent check on every other method.
 
 Nothing here uses the matrix product solution. A lattice may have up to ``MAX_STATES`` configurations, and
-all results are exact, as gmpy2's ``mpq``. The last few solutions are kept, so asking for several quantities
-costs one solve.
+all results but ``generator`` are exact, as gmpy2's ``mpq``. The last few solutions are kept, so asking for
+several quantities costs one solve.
 
 >>> import masep
 >>> model = masep.Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
@@ -16,7 +16,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 from gmpy2 import mpq
@@ -27,14 +27,19 @@ from masep._core.results import keep_exact
 from masep._core.weights import WeightsLike, read_weights, read_window
 from masep._core.work import one_call
 from masep._rates import HasRates, Rates, rates_of
-from masep.enumeration import _generator, _state
+from masep.enumeration import _generator, _state, _tilted
 from masep.enumeration._generator import Configuration
 from masep.enumeration._state import MAX_STATES
+from masep.enumeration._tilted import read_mu
 from qfuncs import DomainError
 from qfuncs.proving import read_integer, to_mpq, to_table
 from qfuncs.typing import IntegerLike, NumberLike, Rational, Table
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 _MAX_ORDER = 100
+_MAX_SPARSE_STATES = 2**22
 
 __all__ = [
     "MAX_STATES",
@@ -42,9 +47,11 @@ __all__ = [
     "coefficients",
     "correlation",
     "correlation_profile",
+    "current_cumulants",
     "currents",
     "densities",
     "expectation",
+    "generator",
     "grand_partition_function",
     "number_cumulants",
     "number_distribution",
@@ -89,6 +96,22 @@ def transitions(model: HasRates, L: IntegerLike) -> list[Transition]:
         for source in product(range(rates.species + 1), repeat=L)
         for target, rate in sorted(_generator.moves(rules, source).items())
     ]
+
+
+@one_call
+def generator(model: HasRates, L: IntegerLike, mu: NumberLike = 0) -> csr_array:
+    """Return the generator in floats, as a SciPy CSR array whose entry [i, j] is the rate from i to j.
+
+    A configuration's index is its labels read as a number in base N + 1, site 1 first. There may be 2²² of
+    them. With ``mu``, species N enters at the left end with a factor e^μ and leaves there with e^−μ, and the
+    diagonal stays as it is. The top eigenvalue is then the generating function of the current.
+
+    >>> import masep
+    >>> generator(masep.SingleSpecies(q=0, alpha=2, beta=3), 1).toarray().tolist()
+    [[-2.0, 2.0], [3.0, -3.0]]
+    """
+    rates = rates_of(model)
+    return _tilted.sparse_generator(rates, _state.read_size(rates, L, most=_MAX_SPARSE_STATES), read_mu(mu))
 
 
 @one_call
@@ -178,7 +201,7 @@ def number_cumulants(
     highest = read_integer(order, "order", 1, _MAX_ORDER)
     distribution = number_distribution(model, L, species, sites)
     moments = [sum(p * k**n for k, p in enumerate(distribution)) for n in range(highest + 1)]
-    cumulants: list[Rational] = []
+    cumulants: list[Any] = []
     for n in range(1, highest + 1):
         lower = sum(math.comb(n - 1, k) * value * moments[n - 1 - k] for k, value in enumerate(cumulants))
         cumulants.append(moments[n] - lower)
@@ -266,6 +289,18 @@ def currents(model: HasRates, L: IntegerLike) -> Table:
             totals[outgoing] += weight * rate
             totals[incoming] -= weight * rate
     return _averages(totals, state)
+
+
+@one_call
+def current_cumulants(model: HasRates, L: IntegerLike, order: IntegerLike) -> Table:
+    """Return the first ``order`` cumulants, per unit time, of the net entry of species N at the left end.
+
+    >>> import masep
+    >>> print(*current_cumulants(masep.SingleSpecies(q=0, alpha=1, beta=1), 3, 2))
+    5/14 143/1372
+    """
+    rates, L = _read(model, L, lowest=1)
+    return to_table(_tilted.cumulants(rates, L, read_integer(order, "order", 1, _MAX_ORDER)))
 
 
 def _correlation(state: dict[Configuration, Any], events: list[Event], connected: bool) -> Rational:

@@ -1,6 +1,7 @@
 """The Markov generator, from the rates alone."""
 
 from collections.abc import Iterator
+from itertools import permutations, product
 from typing import Any, NamedTuple, TypeAlias
 
 from masep._rates import MultiRates, Rates, SingleRates
@@ -49,6 +50,41 @@ def moves(rules: Rules, source: Configuration) -> dict[Configuration, Any]:
             # On one site, both reservoirs can make the same jump.
             rates[target] = rates.get(target, 0) + rate
     return rates
+
+
+class Move(NamedTuple):
+    """One local move, in all the configurations that allow it."""
+
+    # Their indices: the labels read as a number in base N + 1, site 1 first.
+    sources: Any
+    # What the move adds to the index.
+    shift: int
+    rate: Any
+    # 1 if species N enters at the left end, −1 if it leaves there, and else 0.
+    crossing: int
+
+
+def local_moves(rules: Rules, L: int) -> Iterator[Move]:
+    import numpy as np
+
+    base = len(rules.left)
+    indices = np.arange(base**L, dtype=np.int32)
+
+    def move(site: int, width: int, old: int, new: int, rate: Any, crossing: int = 0) -> Iterator[Move]:
+        place = base ** (L - site - width)
+        if rate:
+            sources = indices.reshape(-1, base**width, place)[:, old].ravel()
+            yield Move(sources, (new - old) * place, rate, crossing)
+
+    for old in range(base if L else 0):
+        for new, rate in rules.left[old]:
+            yield from move(0, 1, old, new, rate, (new == base - 1) - (old == base - 1))
+        for new, rate in rules.right[old]:
+            yield from move(L - 1, 1, old, new, rate)
+    for site, (first, second) in product(range(L - 1), permutations(range(base), 2)):
+        yield from move(
+            site, 2, first * base + second, second * base + first, swap_rate(rules, first, second)
+        )
 
 
 def swap_rate(rules: Rules, first: int, second: int) -> Any:

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import gmpy2
 from flint import nmod_mat
 
-from masep._core.progress import tracked
+from masep._core.progress import check_clock, tracked
 
 # Row i holds {j: the entry in column j}, without zeros. Entries are integers.
 Sparse: TypeAlias = list[dict[int, Any]]
@@ -22,18 +22,30 @@ Sparse: TypeAlias = list[dict[int, Any]]
 _PRIMES_START = 2**29
 
 
-def stationary_vector(jumps: list[dict[int, Any]]) -> list[Any]:
-    """Return integers proportional to the stationary state of an irreducible chain.
+class Chain:
+    """An irreducible chain, in which ``jumps[i][j]`` is the rate, an ``mpq``, from state i to state j."""
 
-    ``jumps[i][j]`` is the rate, an ``mpq``, of the jump from state i to state j.
-    """
-    levels = _levels(jumps)
-    order = [state for level in levels for state in level]
-    position = {state: index for index, state in enumerate(order)}
-    generator = _integer_generator([{position[j]: rate for j, rate in jumps[i].items()} for i in order])
-    edges = list(accumulate(map(len, levels)))
-    vector = _lift(generator, _factor(generator, list(pairwise(edges))))
-    return [vector[position[state]] for state in range(len(jumps))]
+    def __init__(self, jumps: list[dict[int, Any]]) -> None:
+        levels = _levels(jumps)
+        self._order = [state for level in levels for state in level]
+        self._position = {state: index for index, state in enumerate(self._order)}
+        self._scale, self._generator = _integer_generator(
+            [{self._position[j]: rate for j, rate in jumps[i].items()} for i in self._order]
+        )
+        self._factors = _factor(self._generator, list(pairwise(accumulate(map(len, levels)))))
+
+    def stationary_vector(self) -> list[Any]:
+        """Return integers proportional to the stationary state."""
+        vector, common = _lift(self._generator, self._factors, [-row.get(0, 0) for row in self._generator])
+        vector[0] = common
+        return [vector[self._position[state]] for state in range(len(vector))]
+
+    def solve(self, change: list[Any]) -> list[Any]:
+        """Return the P with P[0] = 0 whose derivative in time is ``change``, which must add up to 0."""
+        scale = gmpy2.lcm(*{value.denominator for value in change})
+        integers = [(change[state] * scale).numerator * self._scale for state in self._order]
+        vector, common = _lift(self._generator, self._factors, integers)
+        return [gmpy2.mpq(vector[self._position[state]], common * scale) for state in range(len(vector))]
 
 
 def _levels(jumps: list[dict[int, Any]]) -> list[list[int]]:
@@ -49,15 +61,15 @@ def _levels(jumps: list[dict[int, Any]]) -> list[list[int]]:
     return levels
 
 
-def _integer_generator(jumps: list[dict[int, Any]]) -> Sparse:
-    """Return a multiple of the matrix M in dP/dt = M·P."""
+def _integer_generator(jumps: list[dict[int, Any]]) -> tuple[int, Sparse]:
+    """Return a factor, and that multiple of the matrix M in dP/dt = M·P."""
     scale = math.lcm(*{int(rate.denominator) for targets in jumps for rate in targets.values()})
     generator: Sparse = [{state: 0} for state in range(len(jumps))]
     for source, targets in enumerate(jumps):
         for target, rate in targets.items():
             generator[target][source] = (rate * scale).numerator
             generator[source][source] -= generator[target][source]
-    return generator
+    return scale, generator
 
 
 def _apply(matrix: Sparse, vector: list[Any]) -> Iterator[Any]:
@@ -110,13 +122,12 @@ def _factor(generator: Sparse, spans: list[tuple[int, int]]) -> _Factors:
             continue
 
 
-def _lift(generator: Sparse, factors: _Factors) -> list[Any]:
-    """Return an integer null vector of the generator, from the digits of the one whose first entry is 1."""
-    modulus = gmpy2.mpz(1)
-    solution = [1] + [0] * (len(generator) - 1)
-    residual = [-value for value in _apply(generator, solution)]
+def _lift(generator: Sparse, factors: _Factors, right_side: list[Any]) -> tuple[list[Any], Any]:
+    """Return the numerators and the denominator of the x with x[0] = 0 and generator·x = right_side."""
+    modulus, solution, residual = gmpy2.mpz(1), [0] * len(generator), right_side
     next_attempt = 2
     for digits_found in count(1):
+        check_clock()
         digits = factors.solve(residual)
         solution = [value + modulus * digit for value, digit in zip(solution, digits, strict=True)]
         changes = _apply(generator, digits)
@@ -126,14 +137,16 @@ def _lift(generator: Sparse, factors: _Factors) -> list[Any]:
         modulus *= factors.prime
         if digits_found == next_attempt:
             next_attempt += 1 + digits_found // 4
-            vector = _clear_fractions(solution, modulus)
-            if vector and not any(_apply(generator, vector)):
+            vector, common = _clear_fractions(solution, modulus)
+            if vector and all(
+                x == common * y for x, y in zip(_apply(generator, vector), right_side, strict=True)
+            ):
                 break
-    return vector
+    return vector, common
 
 
-def _clear_fractions(residues: list[Any], modulus: Any) -> list[Any]:
-    """Guess the positive integers that the residues are proportional to, or return none."""
+def _clear_fractions(residues: list[Any], modulus: Any) -> tuple[list[Any], Any]:
+    """Guess the numerators and the denominator of the fractions with these residues, or return none."""
     bound, common = gmpy2.isqrt(modulus // 2), 1
     for residue in residues:
         # Euclid's algorithm, stopped half way, finds the fraction with both parts below the bound.
@@ -141,7 +154,8 @@ def _clear_fractions(residues: list[Any], modulus: Any) -> list[Any]:
         while remainders[1] > bound:
             quotient, remainder = divmod(remainders[0], remainders[1])
             remainders, factors = (remainders[1], remainder), (factors[1], factors[0] - quotient * factors[1])
-        common *= factors[1]
+        common *= abs(factors[1])
         if not 0 < common <= bound:
-            return []
-    return [residue * common % modulus for residue in residues]
+            return [], 0
+    half = modulus // 2
+    return [(residue * common + half) % modulus - half for residue in residues], common

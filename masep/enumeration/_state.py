@@ -16,7 +16,7 @@ from masep._core.results import keep_exact
 from masep._rates import Rates, SingleRates
 from masep.enumeration import _generator
 from masep.enumeration._generator import Configuration, Rules
-from masep.enumeration._solver import stationary_vector
+from masep.enumeration._solver import Chain
 from qfuncs import DomainError
 from qfuncs.proving import Exact, Scalar, to_mpq
 
@@ -25,12 +25,12 @@ MAX_STATES = 20_000
 _MAX_LIFTING_WORK = 5 * 10**13
 
 
-def read_size(rates: Rates, L: Any, lowest: int = 0) -> int:
+def read_size(rates: Rates, L: Any, lowest: int = 0, most: int = MAX_STATES) -> int:
     longest = 0
-    while (rates.species + 1) ** (longest + 1) <= MAX_STATES:
+    while (rates.species + 1) ** (longest + 1) <= most:
         longest += 1
     advice = (
-        f"the enumeration takes at most {MAX_STATES:,} configurations and there are {rates.species + 1}^L, "
+        f"the enumeration takes at most {most:,} configurations and there are {rates.species + 1}^L, "
         "so use the model's own methods instead"
     )
     return read_length(L, lowest, longest, advice)
@@ -38,16 +38,21 @@ def read_size(rates: Rates, L: Any, lowest: int = 0) -> int:
 
 def solution(rates: Rates, L: int) -> dict[Configuration, Any]:
     """Return integers proportional to the probabilities of the recurrent configurations."""
+    check_digits(rates, L, 1)
+    return _solve(_generator.local_rules(rates), L)
+
+
+def check_digits(rates: Rates, L: int, order: int) -> None:
+    """Refuse rates so long that lifting ``order`` vectors, each longer than the last, would take minutes."""
     rules = _generator.local_rules(rates)
     numbers = {rules.q, *(rate for row in (*rules.left, *rules.right) for _, rate in row)}
     numbers |= {rules.forward} - {1}
     bits = sum(rate.numerator.bit_length() + rate.denominator.bit_length() for rate in numbers)
-    if (rates.species + 1) ** L * (L * L * bits) ** 2 > _MAX_LIFTING_WORK:
+    if (rates.species + 1) ** L * (L * L * bits) ** 2 * order**3 > _MAX_LIFTING_WORK:
         raise DomainError(
             f"the rates have too many digits for the enumeration at L = {L}; "
-            "use a smaller L, or rates that are simpler fractions"
+            f"use a smaller L{' or order' * (order > 1)}, or rates that are simpler fractions"
         )
-    return _solve(rules, L)
 
 
 def weighted_sum(rates: Rates, L: Any, fugacities: Sequence[Exact]) -> Scalar:
@@ -103,7 +108,7 @@ def _solve(rules: Rules, L: int) -> dict[Configuration, Any]:
         states, jumps = _reachable(rules, root)
         # The stationary state is unique, so it lives on these if all of them lead back to the root.
         if not (beyond := _without_return(jumps)):
-            return dict(zip(states, stationary_vector(jumps), strict=True))
+            return dict(zip(states, Chain(jumps).stationary_vector(), strict=True))
         root = states[max(beyond)]
 
 

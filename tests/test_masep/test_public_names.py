@@ -19,6 +19,7 @@ SUBMODULES = [module.name for module in pkgutil.iter_modules(masep.__path__) if 
 MODULES = [masep, *(import_module(f"masep.{name}") for name in SUBMODULES)]
 # The source imports these for type checkers alone. SymPy may be absent, so a plain class stands for its own.
 LATE_NAMES = {"Axes": Axes, "Figure": Figure, "Expr": type("Expr", (), {})}
+LATE_NAMES["csr_array"] = type("csr_array", (), {})
 LATE_NAMES["NumberArray"] = list[qfuncs.typing.NumberLike]  # it quotes itself
 LATE_NAMES |= {name: getattr(module, name) for module in (masep, qfuncs.typing) for name in module.__all__}
 
