@@ -5,20 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from masep._core.arrays import NumberArray, broadcast, read_array, read_lengths
 from masep._core.plan import Job
 from masep._core.reading import read_fugacities, read_fugacity, read_length
 from masep._core.results import Lift
 from masep._core.work import one_call
+from masep._current.question import Question
 from masep._methods import MethodName
 from masep._methods.choice import check_method_name
 from masep._models.asymptotics import Asymptotics, asymptotics
 from masep._models.base import Process
 from masep._observables import partition
 from masep._rates.single import SingleRates, read_single_rates
-from qfuncs.proving import Exact, Scalar, integer_power, read_integer, to_mpq, to_table
+from qfuncs.proving import Exact, Scalar, integer_power, read_integer, target_bits, to_mpq, to_table
 from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
 
 _RATE_NAMES = ("q", "alpha", "beta", "gamma", "delta")
@@ -137,6 +138,44 @@ class SingleSpecies(Process):
         return counts.like(coefficient(request, counts.entries, self._frame.label(1), scale))
 
     @one_call
+    def current_cumulants(
+        self, L: IntegerLike, order: IntegerLike, *, dps: IntegerLike | None = None, exact: bool = False
+    ) -> Table:
+        """Return the first ``order`` cumulants of Q_t over t, for long times t: the current, its variance, ….
+
+        Q_t counts the particles that entered at the left end, less those that left there. ``order`` ≤ 40.
+
+        >>> print(*SingleSpecies(q=0, alpha=1, beta=1).current_cumulants(3, 3, exact=True))
+        5/14 143/1372 3161/134456
+        """
+        from masep._current import choice
+
+        question = self._question(L, dps, exact)
+        highest = read_integer(order, "order", 1, choice.MAX_ORDER)
+        if highest == 1:  # the partition function reaches further
+            return to_table([self.current(L, dps=dps, exact=exact)])
+        return to_table(choice.cumulants(question, highest, self._frame.unit))
+
+    @one_call
+    def current_generating_function(
+        self, L: IntegerLike, mu: NumberLike | NumberArray, *, dps: IntegerLike | None = None
+    ) -> Real | Table:
+        """Return E(μ) = lim log⟨exp(μQ_t)⟩/t, for a real μ or an array. ``current_cumulants`` defines Q_t.
+
+        Up to L = 16 it takes any rates and μ. Beyond, it takes the maximal-current phase, with a μ that has
+        the sign of the current, or the Gallavotti–Cohen image of one.
+
+        >>> model = SingleSpecies(q="1/2", alpha=1, beta=1, gamma="1/5", delta="1/10")
+        >>> print(model.current_generating_function(20, "0.1"))
+        0.0143453537125035
+        """
+        from masep._current import choice
+
+        question = self._question(L, dps, exact=False)
+        mus = read_array(mu, "mu", choice.read_mu)
+        return mus.like(choice.generating_function(question, mus.entries, self._frame.unit))
+
+    @one_call
     def asymptotics(
         self, terms: IntegerLike = 1, *, pole_free: bool = False, dps: IntegerLike | None = None
     ) -> Asymptotics:
@@ -149,6 +188,10 @@ class SingleSpecies(Process):
         low density 0.1875 0.25
         """
         return asymptotics(self, terms, dps, pole_free)
+
+    def _question(self, L: IntegerLike, dps: IntegerLike | None, exact: bool) -> Question:
+        rates = cast("SingleRates", self._frame.rates)
+        return Question(rates, read_length(L, lowest=1), bool(exact), target_bits(dps), dps)
 
     def _scale(self, longest: int, pole_free: bool) -> partition.Scale:
         """Return the factor from the pole-free Z_L of the standard rates to the Z_L that is asked for."""
