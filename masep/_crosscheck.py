@@ -12,6 +12,7 @@ from flint import arb, fmpq
 
 from masep._catalogue import quantities
 from masep._catalogue.base import Question
+from masep._catalogue.models import name_of
 from masep._core.formatting import GUARD_DIGITS, enclose
 from masep._core.plan import Job
 from masep._core.reading import read_fugacity, read_length
@@ -114,6 +115,7 @@ def _against_enumeration(asked: Question) -> list[Finding]:
     checks = {
         name: (quantity, question)
         for quantity in quantities()
+        if name_of(asked.model) in quantity.models
         for name, question in quantity.checks(asked).items()
     }
     findings = []

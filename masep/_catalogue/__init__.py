@@ -28,6 +28,8 @@ _NAMES = (
     "correlation",
     "correlation_profile",
     "polynomial",
+    "current_cumulants",
+    "current_generating_function",
 )
 
 

@@ -46,6 +46,17 @@ class Integer(Number):
     pass
 
 
+class Numbers(Number):
+    """A number of which a command takes a list too."""
+
+    def read(self, value: Any) -> Any:
+        from masep._core.arrays import MAX_ENTRIES
+        from masep._core.reading import read_list
+        from masep._ranges import Axis
+
+        return read_list(Axis(value, self.name), self.name, "[0, 1]", MAX_ENTRIES)
+
+
 class Switch(Argument):
     def read(self, value: Any) -> bool | None:
         return True if value else None

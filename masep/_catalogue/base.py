@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
+from masep._catalogue.arguments import Argument, Integer
+from masep._catalogue.models import CLASS_NAMES
+
 if TYPE_CHECKING:
-    from masep._catalogue.arguments import Argument
     from masep._catalogue.models import AnyModel
 
 # Results, or text, by the names of their columns.
 Row = dict[str, Any]
+
+ORDER = Integer("order", "How many cumulants to give, from the mean on.", is_required=True)
 
 
 class Question:
@@ -48,6 +52,8 @@ class Quantity:
     command = ""
     examples: Sequence[str] = ()
     arguments: Sequence[Argument] = ()
+    # The names of the models that have it.
+    models: Sequence[str] = tuple(CLASS_NAMES)
     is_swept = True
     needs_length = True
     # Whether the method also takes a list of lengths, which then share their work.
@@ -65,6 +71,12 @@ class Quantity:
     @property
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
+
+    def check_model(self, name: str) -> None:
+        from qfuncs import DomainError
+
+        if name not in self.models:
+            raise DomainError(f"{self.name} needs model={self.models[0]!r}")
 
     def keywords(self, asked: Question) -> dict[str, Any]:
         """Return the keywords that the model and the enumeration both take."""
@@ -102,7 +114,7 @@ class Quantity:
 
     def logged(self, columns: Sequence[str]) -> list[str]:
         """Return the cells that hold computed numbers, and so can be given as logarithms too."""
-        return [column for column in columns if column not in ("site", "k")]
+        return [column for column in columns if column not in ("site", "k", "n", "mu")]
 
     def remark(self, asked: Question, result: Any) -> str:
         """Return what a user should be told about a result that may surprise."""
@@ -148,6 +160,21 @@ class ByNumber(Quantity):
     def rows(self, asked: Question, result: Any) -> Iterable[Row]:
         column = self.heading(asked, result)[1]
         return ({"k": k, column: value} for k, value in enumerate(result))
+
+
+class ByOrder(Quantity):
+    """The cumulants of the orders n = 1, 2, …."""
+
+    is_table = True
+
+    def heading(self, asked: Question, result: Any) -> list[str]:
+        return ["n", "cumulant"]
+
+    def rows(self, asked: Question, result: Any) -> Iterable[Row]:
+        return ({"n": n, "cumulant": value} for n, value in enumerate(result, start=1))
+
+    def checks(self, asked: Question) -> dict[str, Question]:
+        return {self.name: asked.but(arguments={"order": 3})} if asked.length else {}
 
 
 class BySite(Quantity):

@@ -30,6 +30,12 @@ def check_model(name: object, given: Collection[str]) -> None:
         raise DomainError("r adds species, and model='single' has only one: leave out one or the other")
 
 
+def name_of(model: AnyModel) -> str:
+    import masep
+
+    return next(name for name, kind in CLASS_NAMES.items() if isinstance(model, getattr(masep, kind)))
+
+
 def build_model(name: str, **rates: Any) -> AnyModel:
     import masep
 

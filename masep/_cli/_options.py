@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from masep._catalogue.arguments import Argument, Integer, NameList, Number, SiteList, Switch
+from masep._catalogue.arguments import Argument, Integer, NameList, Number, Numbers, SiteList, Switch
 from masep._catalogue.models import CLASS_NAMES, RATES, build_model, check_model
 from masep._cli._display import logging_to_stderr, tell
 
@@ -203,7 +203,7 @@ def for_argument(argument: Argument, *, in_sweep: bool = False) -> Decorator:
     kind: dict[str, Any] = {"metavar": argument.metavar, "required": argument.is_required and not in_sweep}
     if isinstance(argument, (SiteList, NameList)):
         kind["multiple"] = True
-    elif isinstance(argument, Number) and in_sweep:
+    elif isinstance(argument, Number if in_sweep else Numbers):
         kind |= {"metavar": "VALUES", "multiple": True}
     elif isinstance(argument, Number):
         kind["type"] = INTEGER if isinstance(argument, Integer) else NUMBER

@@ -36,12 +36,22 @@ def phase_diagram(**given: Any) -> None:
     click.option(
         "-L", "--length", "L", metavar="N", type=options.INTEGER, required=True, help="Number of sites."
     ),
+    click.option(
+        "--log",
+        type=click.Choice(["x", "y", "xy"]),
+        is_flag=False,
+        flag_value="xy",
+        help="Make the axis x or y logarithmic, or both if none is named.",
+    ),
     _figure,
-    shown_by=["plot profile -o profile.png -L 100 RATES --r 2/3"],
+    shown_by=[
+        "plot profile -o profile.png -L 100 RATES --r 2/3",
+        "plot profile -o ends.png -L 400 RATES --log",
+    ],
 )
-def profile(**given: Any) -> None:
+def profile(log: str | None, **given: Any) -> None:
     """The density of each species along the lattice."""
-    _draw("profile", **given)
+    _draw("profile", log=log or False, **given)
 
 
 @options.command(
@@ -80,8 +90,22 @@ def zeros(**given: Any) -> None:
     _draw("zeros", **given)
 
 
+@options.command(
+    "current-generating-function",
+    options.lengths(required=True),
+    click.option("--mu", metavar="VALUES", multiple=True, help="A list, or a range such as lin:-1:1:25."),
+    _figure,
+    shown_by=["plot current-generating-function -o e.png -L 4,6 --model single RATES"],
+)
+def current_generating_function(mu: tuple[str, ...], **given: Any) -> None:
+    """E(mu) of the current, and its Legendre transform."""
+    from masep._cli._lists import read_values
+
+    _draw("current_generating_function", mu=read_values(mu, "mu") or None, **given)
+
+
 @click.group(
-    commands=[phase_diagram, profile, distribution, convergence, zeros],
+    commands=[phase_diagram, profile, distribution, convergence, zeros, current_generating_function],
     epilog=options.examples(
         "plot phase-diagram -o phases.pdf RATES", "plot profile -o profile.png -L 100 RATES"
     ),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from masep._catalogue.base import Quantity, Question
+from masep._catalogue.models import name_of
 from masep._cli import _options as options
 from masep._cli._display import showing_progress, tell
 from masep._cli._output import print_record, print_rows
@@ -51,6 +52,7 @@ def _run(
     from masep._cli._lists import read_lengths
     from masep._core.work import one_call
 
+    quantity.check_model(name_of(model))
     values = {argument: options.take_argument(argument, given) for argument in quantity.arguments}
     arguments = {kind.name: kind.read(value) for kind, value in values.items() if value is not None}
     asked = Question(model, None, arguments, digits, exact, pole_free)

@@ -6,11 +6,19 @@ Each takes a ``title`` in place of the one that states the rates, and the ``size
 from __future__ import annotations
 
 from masep._core.extras import require
-from masep.plot._curves import convergence, number_distribution, profile, zeros
+from masep.plot._curves import convergence, current_generating_function, number_distribution, profile, zeros
 from masep.plot._phases import phase_diagram
 from masep.plot._style import save
 
-__all__ = ["convergence", "number_distribution", "phase_diagram", "profile", "save", "zeros"]
+__all__ = [
+    "convergence",
+    "current_generating_function",
+    "number_distribution",
+    "phase_diagram",
+    "profile",
+    "save",
+    "zeros",
+]
 
 require("matplotlib", "Plotting", extra="plot", library="matplotlib")
 

@@ -6,20 +6,23 @@ Ratios and logarithms are formed before anything becomes a float, so no plot dep
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from mpmath import fdiv, fsub
 
-from masep._catalogue.models import AnyModel
+from masep._catalogue.base import Question
+from masep._catalogue.models import AnyModel, name_of
 from masep._core.formatting import format_log10, precision_for
 from masep._core.reading import read_length
 from masep._core.work import one_call
 from masep._methods.choice import least_seconds
 from masep._models.single import SingleSpecies
 from masep._ranges import Axis, Values, linear, logarithmic
+from masep.enumeration._tilted import read_mu
 from masep.plot._style import Canvas, Size, add_legend, next_style
 from qfuncs import DomainError
+from qfuncs.proving import abbreviate
 from qfuncs.typing import IntegerLike
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 
 _MAX_LENGTHS = 10_000
 _MAX_CURVES = 30
+_DEFAULT_MUS = 25
 _DIGITS = 10
 _PRECISION = precision_for(_DIGITS)
 # The distance of a ratio from 1 is drawn down to 10 to the minus this.
@@ -54,13 +58,22 @@ def profile(
     L: IntegerLike,
     ax: Axes | None = None,
     *,
+    log: bool | Literal["x", "y", "xy"] = False,
     title: str | None = None,
     size: Size | None = None,
 ) -> Axes:
-    """Draw the density of each species, and of the holes, against the site."""
+    """Draw the density of each species, and of the holes, against the site.
+
+    ``log`` makes the axis "x" or "y" logarithmic, or both if it is True.
+    """
     canvas, length = Canvas(model, ax, title, size), read_length(L, lowest=1)
-    sites = None if length <= _MOST_SITES else _sample_of_sites(length)
+    if log not in (False, True, "x", "y", "xy"):
+        raise DomainError(f"log must be True, False, 'x' or 'y', not {abbreviate(log)}")
+    log_x, log_y = (log in (True, "xy", axis) for axis in "xy")
+    sites = None if length <= _MOST_SITES else _sample_of_sites(length, log_x)
     table = model.profile(length, sites, **_PRECISION).astype(float)
+    if log_y:
+        table[table < 1 / _LARGEST_DRAWN] = math.nan
     positions = np.array(sites or range(1, length + 1), dtype=float)
     ax = canvas.open(_length_note([length]))
     marked = length <= _MOST_MARKERS
@@ -68,8 +81,11 @@ def profile(
     for species in range(1, model.N + 1):
         label = f"species {species}" if model.N > 1 else "particles"
         ax.plot(positions, table[:, species], label=label, **next_style(ax, marked=marked))
-    ax.set(xlabel="site", ylabel="density", ylim=(-0.02, 1.02))
-    ax.locator_params(axis="x", integer=True)
+    ax.set(xlabel="site", ylabel="density", **({"yscale": "log"} if log_y else {"ylim": (-0.02, 1.02)}))
+    if log_x:
+        ax.set_xscale("log")
+    else:
+        ax.locator_params(axis="x", integer=True)
     add_legend(ax, model.N + 1)
     return ax
 
@@ -183,6 +199,48 @@ def zeros(
     return ax
 
 
+@one_call
+def current_generating_function(
+    model: AnyModel,
+    L: Values,
+    mu: Values | None = None,
+    ax: Axes | None = None,
+    *,
+    title: str | None = None,
+    size: Size | None = None,
+) -> Axes:
+    """Draw E(μ) with one curve for each L, and its Legendre transform in an inset, ``ax.child_axes[-1]``.
+
+    ``mu`` is a list or a range. By default it runs from −1 to 1, or on long lattices from 0 to 1 in the
+    direction of the current.
+    """
+    from masep._catalogue.current_generating_function import MU, QUANTITY
+    from masep._current.eigenvalue import MAX_LENGTH
+
+    canvas, lengths = Canvas(model, ax, title, size), _read_lengths(L, _MAX_CURVES, lowest=1)
+    QUANTITY.check_model(name_of(model))
+    if mu is None:
+        direction = 1 if model.current(2) > 0 else -1
+        mu = linear(0 if max(lengths) > MAX_LENGTH else -direction, direction, _DEFAULT_MUS)
+    mus = sorted(set(map(read_mu, MU.read(mu))))
+    if not 3 <= len(mus) <= _MAX_LENGTHS:
+        raise DomainError(f"mu must have from 3 to {_MAX_LENGTHS:,} different values in this plot")
+    curves = [QUANTITY.compute(Question(model, n, {"mu": mus}, 15)).astype(float) for n in lengths]
+    x, ax = np.array(list(map(float, mus))), canvas.open(_length_note(lengths))
+    inset: Any = ax.child_axes[-1] if ax.child_axes else ax.inset_axes((0.16, 0.6, 0.36, 0.36))
+    for length, heights in zip(lengths, curves, strict=True):
+        style = next_style(ax, marked=False)
+        ax.plot(x, heights, label=_length_note([length]), **style)
+        # The transform is stationary in μ, so the slope's error enters it only squared.
+        slopes = np.gradient(heights, x, edge_order=2)
+        inset.plot(slopes, slopes * x - heights, **style)
+    ax.set(xlabel=r"$\mu$", ylabel=r"$E(\mu)$")
+    inset.set(xlabel="current $j$", ylabel=r"$\Phi(j)$")
+    inset.tick_params(labelsize="x-small")
+    add_legend(ax, len(lengths))
+    return ax
+
+
 def _read_lengths(L: Values, most: int, lowest: int = 0) -> list[int]:
     axis = Axis(L, "L", whole=True)
     if len(axis) > most:
@@ -190,11 +248,11 @@ def _read_lengths(L: Values, most: int, lowest: int = 0) -> list[int]:
     return [read_length(length, lowest) for length in axis]
 
 
-def _sample_of_sites(length: int) -> list[int]:
-    even = Axis(linear(1, length, _EVEN_SITES), "sites", whole=True)
-    near_an_end = logarithmic(1 + length // _FINEST, length // 10, _END_SITES)
+def _sample_of_sites(length: int, log: bool) -> list[int]:
+    even = Axis((logarithmic if log else linear)(1, length, _EVEN_SITES), "sites", whole=True)
+    near_an_end = logarithmic(1 + length // _FINEST, length // (2 if log else 10), _END_SITES)
     depths = [read_length(depth) for depth in Axis(near_an_end, "sites", whole=True)]
-    return sorted({*map(read_length, even), *depths, *(length + 1 - depth for depth in depths)})
+    return sorted({*map(read_length, even), *([] if log else depths), *(length + 1 - n for n in depths)})
 
 
 def _counted(model: AnyModel, species: IntegerLike | None) -> str:

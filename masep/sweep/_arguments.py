@@ -60,6 +60,8 @@ def read_grid(
         getattr(model, "__name__", ""), model
     )
     check_model(model, [*present, *["r"] * bool(ratios)])
+    for quantity in quantities:
+        quantity.check_model(model)
 
     rates = [*RATES, *(["p"] if model == "single" else ratios)]
     given = {name: _DEFAULT_RATES[name] for name in rates if name in _DEFAULT_RATES.keys() - present} | given

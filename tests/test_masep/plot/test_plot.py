@@ -199,7 +199,29 @@ def test_zeros_says_why_there_are_none(ax):
 
 
 def test_only_its_own_names_are_listed():
-    assert dir(plot) == ["convergence", "number_distribution", "phase_diagram", "profile", "save", "zeros"]
+    names = "convergence current_generating_function number_distribution phase_diagram profile save zeros"
+    assert dir(plot) == names.split()
+
+
+def test_the_generating_function_and_its_legendre_transform(ax):
+    """On one site of this TASEP, E = exp(μ/2) − 1, and so Φ = 2j log 2j − 2j + 1."""
+    plot.current_generating_function(SingleSpecies(q=0, alpha=1, beta=1), 1, ax=ax)
+    mu, heights = ax.lines[0].get_data()
+    j, rates = ax.child_axes[-1].lines[0].get_data()
+    assert len(mu) == 25 and heights == pytest.approx(np.expm1(mu / 2))
+    assert rates == pytest.approx(2 * j * np.log(2 * j) - 2 * j + 1, abs=1e-6)
+    with pytest.raises(DomainError, match="model='single'"):
+        plot.current_generating_function(TWO, 1, ax=ax)
+
+
+def test_a_profile_on_logarithmic_axes(ax):
+    sites, densities = plot.profile(TWO.replace(q=0), 10**6, ax, log=True).lines[1].get_data()
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+    assert len(sites) < 250 and (sites[0], sites[-1]) == (1, 10**6)
+    assert max(sites[10:] / sites[9:-1]) <= 1.2
+    assert densities[50] == pytest.approx(float(TWO.replace(q=0).profile(10**6, int(sites[50]))[0, 1]))
+    with pytest.raises(DomainError, match="log must be"):
+        plot.profile(TWO, 3, ax, log="z")
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,21 @@ def path(request, tmp_path):
     return tmp_path / f"sweep.{request.param}"
 
 
+def test_the_fluctuations_of_the_current(path):
+    """On one site of this TASEP, E = exp(μ/2) − 1."""
+    given = {"quantities": ["current_cumulants", "current_generating_function"], "workers": 1}
+    given |= {"q": 0, "alpha": 1, "beta": 1, "L": 1, "order": 2, "mu": [0, 2], "dps": 4}
+    with pytest.raises(DomainError, match="model='single'"):
+        run(path, **given)
+    run(path, model="single", **given)
+    rows = load(path, text=True)
+    assert list(rows["E"]) == ["0", "1.718"]
+    assert json.loads(rows["current_cumulants"][0]) == ["0.5000", "0.2500"]
+
+
 def test_every_rational_quantity_matches_the_master_equation(path):
-    names = [name for name, quantity in SWEPT.items() if quantity.can_be_exact and name != "polynomial"]
+    names = [name for name, quantity in SWEPT.items() if quantity.can_be_exact and "multi" in quantity.models]
+    names.remove("polynomial")
     grid = {**MODEL, "q": linear(0.25, 1.5, 4), "r": [["2/3", 2]], "xi": -2, "k": 1, "at": {"L": 1}}
     assert run(path, L=range(1, 4, 2), **grid, quantities=names, exact=True, workers=1) == Summary(
         16, 16, 0, 0
