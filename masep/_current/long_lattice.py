@@ -41,11 +41,11 @@ def _plan(rates: SingleRates, L: int, order: int) -> Plan:
     at_one = [u for u in (A, B) if pinches.get((u, u)) == 0]
     # The order of the pole that the coefficient of B in μ has at these parameters.
     singularity = ((A, B) in pinches) - (k is not None and k >= L)
-    is_pinched = bool(singularity) or len(pinches) > len(at_one)
+    is_pinched = len(at_one) < 2 and (bool(singularity) or len(pinches) > len(at_one))
     logarithms = [float(u.log()) for u in parameters.values[:2] if u > 0]
     outermost, decay = max([0, *logarithms]), max(parameters.decay, 1e-100)
     poles = sum(1 + x / decay for x in logarithms if x > -1 / math.sqrt(L))
-    lost = (order + 1 if poles else 2 + order / 10) * (L.bit_length() + 8) + 4 * order * min(poles, 8)
+    lost = (order + 1 if poles else 2) * (L.bit_length() + 8) + order * (4 * min(poles, 8) + 4 + order / 4)
 
     def formula(lift: Lift) -> list[arb]:
         try:

@@ -18,6 +18,7 @@ from qfuncs.proving import Scalar, at_precision, integer_power, widen
 
 # An arc is halved until its bound is within this many nats of the largest value seen, or this often.
 _SLACK, _MOST_ARCS = 8, 5000
+_LEAST_DECAY = 0.003
 
 
 class Kernel:
@@ -25,6 +26,7 @@ class Kernel:
 
     def __init__(self, parameters: Parameters, length: int) -> None:
         self.q, self.length, self._pochhammer = arb(parameters.q), length, parameters.pochhammer
+        self._base = parameters.q
         self.t = arb_series([0, 1], prec=length)
         self.exp = self.t.exp()
         # (1 − exp(−t))/t, and f(exp(t)) + 1/t.
@@ -44,16 +46,27 @@ class Kernel:
         radius = arb(1) / max(4, 2 * len(powers))
         ratio = arb(self._small) * radius.exp()
         self._tail = ratio**powers.stop / ((1 - self.q) * (1 - ratio) * radius ** (length - 1))
+        # As q nears 1 the single terms grow too many, and q-polygamma functions take over after a few.
+        self._edge = self.q.sqrt().lower() if parameters.decay < _LEAST_DECAY else arb(self._small)
+
+    def _rest(self, x: Scalar, i: int) -> acb:
+        """Return the coefficient of t^i in the sum over m ≥ 0."""
+        if abs(x) < self._small:
+            return widen(acb(self._sums[i](x)), self._tail)
+        check_clock()
+        step = self.q.log()
+        value = acb(ball.qpolygamma(i, acb(x).log() / step, self._base))
+        return (value if i else value + arb(1 - self._base).log()) / (step ** (i + 1) * math.factorial(i))
 
     def _lambert(self, x: Scalar, count: int, pole: int | None = None) -> list[Scalar]:
         """Return the sums over m ≥ k, for each k < ``count``. The term m = ``pole`` goes without its −1/t."""
         series, exp = (acb_series, acb_series(self.exp)) if isinstance(x, acb) else (arb_series, self.exp)
         terms: list[Scalar] = []
-        while len(terms) < count - 1 or not finite(abs(x)) < self._small:
+        while len(terms) < count - 1 or not finite(abs(x)) < self._edge:
             check_clock()
             terms.append(self._at_pole if len(terms) == pole else 1 / (1 - x * exp) - 1)
             x *= self.q
-        rest = [widen(polynomial(x), self._tail) for polynomial in self._sums]
+        rest = [self._rest(x, i) for i in range(self.length)]
         sums = [series(rest if series is acb_series else [value.real for value in rest], prec=self.length)]
         for term in reversed(terms):
             sums.append(sums[-1] + term)
@@ -69,9 +82,9 @@ class Kernel:
     def on_circle(self, z: acb) -> arb:
         """Return the value of κ at |z| = 1."""
         y, total = z * self.q, acb(0)
-        while not abs(y) < self._small:
+        while abs(y) > self._edge:
             y, total = y * self.q, total + y / (1 - y)
-        return 2 * widen(acb(total + self._sums[0](y)).real, self._tail)
+        return 2 * (total + self._rest(y, 0)).real
 
     def product(self, x: arb) -> Scalar:
         """Return (x·exp(t);q)∞."""

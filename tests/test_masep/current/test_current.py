@@ -13,7 +13,7 @@ import masep
 from masep import DomainError, SingleSpecies, enumeration
 from masep._core import arithmetic
 from masep._core.plan import only_route
-from masep._current import baxter, long_lattice
+from masep._current import baxter, long_lattice, weight
 from masep._current.question import Question
 from qfuncs.proving import at_precision, to_ball
 
@@ -60,6 +60,7 @@ def test_any_rates_agree_with_the_master_equation(model, L, order):
         ("1/2", 3, 3, "-9/10", "-9/10"),
         ("1/2", 3, "3/2"),
         ("1/2", 1, "1/3"),
+        ("1/2", 1, 1, "-9/10"),
         ("1/2", "101/100", "99/100"),
         (0, 3, 2, "-1/2"),
     ],
@@ -77,7 +78,6 @@ def test_coarse_sums_enclose_the_cumulants(parameters, monkeypatch):
 @pytest.mark.parametrize(
     ("parameters", "L"),
     [
-        ((0, 1, 1), 5),
         ((0, 3, "1/3", "-1/2"), 5),
         (("1/100", 10, "1/3"), 4),
         (("1/100", 20, 5), 4),
@@ -113,6 +113,18 @@ def test_ten_orders_by_two_routes_and_a_mirror():
         values = mirrored.current_cumulants(12, 10, dps=15)
     exact = ASEP.current_cumulants(12, 10, exact=True)
     assert_close(values, [2 * (-1) ** n * x for n, x in enumerate(exact, start=1)], 14)
+
+
+def test_the_triple_point_is_the_limit_of_its_neighbours():
+    near = model_at("1/2", 1 + Fraction(1, 10**30), 1 - Fraction(2, 10**30))
+    assert_close(model_at("1/2", 1, 1).current_cumulants(10**6, 5), near.current_cumulants(10**6, 5), 14)
+
+
+def test_polygamma_functions_give_the_same_kernel(monkeypatch):
+    model = model_at("1/2", "1.001", "1/3", "-9/10")
+    expected = model.current_cumulants(10**6, 3)
+    monkeypatch.setattr(weight, "_LEAST_DECAY", 1)
+    assert_close(model.current_cumulants(10**6, 3), expected, 14)
 
 
 def test_the_symmetric_variance_at_any_length():

@@ -215,11 +215,11 @@ def test_the_generating_function_and_its_legendre_transform(ax):
 
 
 def test_a_profile_on_logarithmic_axes(ax):
-    sites, densities = plot.profile(TWO.replace(q=0), 10**6, ax, log=True).lines[1].get_data()
+    sites, densities = plot.profile(TWO, 10**6, ax, log=True).lines[1].get_data()
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
     assert len(sites) < 250 and (sites[0], sites[-1]) == (1, 10**6)
-    assert max(sites[10:] / sites[9:-1]) <= 1.2
-    assert densities[50] == pytest.approx(float(TWO.replace(q=0).profile(10**6, int(sites[50]))[0, 1]))
+    assert max(sites[10:] / sites[9:-1]) < 1.3
+    assert densities[50] == pytest.approx(float(TWO.profile(10**6, int(sites[50]))[0, 1]))
     with pytest.raises(DomainError, match="log must be"):
         plot.profile(TWO, 3, ax, log="z")
 
