@@ -13,7 +13,7 @@ from masep._core.arithmetic import dot
 from masep._core.arrays import NumberArray, read_lengths
 from masep._core.progress import check_clock
 from masep._core.work import Work, check_work, one_call
-from masep._observables.asymptotics.expansion import relative_expansion
+from masep._observables.asymptotics.expansion import expansion_obstacle, relative_expansion
 from masep._observables.asymptotics.leading import Leading, leading_term
 from masep._rates import HasRates, Rates, SingleRates, rates_of
 from masep._rates.phase import Phase, phase_of
@@ -32,8 +32,6 @@ from qfuncs.typing import IntegerLike, Real, Table
 
 MAX_TERMS = 200
 _MAX_FORM_LENGTH = 10**1000
-# In these regimes the corrections are exponentially small, so every coefficient of 1/L is 0.
-_WITHOUT_POWERS = (Phase.LOW_DENSITY, Phase.HIGH_DENSITY, Phase.REVERSE_BIAS)
 
 
 @dataclass(frozen=True)
@@ -120,11 +118,8 @@ def asymptotics(
     rates, count = rates_of(model), read_integer(terms, "terms", 1, MAX_TERMS, "ask for fewer")
     standard = rates.frame().rates
     phase = phase_of(standard)
-    if count > 1 and phase not in (Phase.MAXIMAL_CURRENT, *_WITHOUT_POWERS):
-        raise DomainError(
-            f"terms must be 1 in the regime '{phase.value}', not {count}: the expansion in 1/L is available "
-            "in the maximal-current, low-density and high-density phases, and in reverse bias"
-        )
+    if count > 1 and (obstacle := expansion_obstacle(standard, phase)):
+        raise DomainError(f"terms must be 1 in the regime '{phase.value}', not {count}: {obstacle}")
     _check_work(standard, count, dps)
     pole_free = isinstance(rates, SingleRates) and (bool(pole_free) or rates.first_pole() is not None)
     finite: dict[str, Scalar] = {}
@@ -173,9 +168,7 @@ def _form(rates: Rates, terms: int, pole_free: bool) -> tuple[Leading, list[Scal
         scale = unit * standard.site_scale * (1 - abcd if standard.q == 1 else 1)
         divisor = ball.qpochhammer(abcd, standard.q) if standard.q < 1 else 1
         term = term._replace(growth_rate=term.growth_rate / scale, amplitude=term.amplitude / divisor)
-    if terms > 1 and phase is Phase.MAXIMAL_CURRENT:
-        return term, relative_expansion(standard, terms)
-    return term, [fmpq(1), *[fmpq(0)] * (terms - 1)]
+    return term, relative_expansion(standard, phase, terms)
 
 
 def _check_work(rates: Rates, terms: int, dps: IntegerLike | None) -> None:

@@ -65,9 +65,13 @@ def leading_term(rates: Rates, phase: Phase) -> Leading:
     )
 
 
+def leading_family(rates: Rates) -> int:
+    """Return the family of poles of the left end that competes with b."""
+    return A if rates.r0 or rates.species == 1 else C
+
+
 def _in_forward_bias(rates: Rates, phase: Phase) -> Leading:
-    base, numerator = parameters_of(rates), numerator_of(rates)
-    left = A if rates.r0 or rates.species == 1 else C
+    base, numerator, left = parameters_of(rates), numerator_of(rates), leading_family(rates)
 
     def amplitude_at(xi: Scalar) -> list[Scalar]:
         if xi == 1:

@@ -105,9 +105,32 @@ def test_symmetric(r):
     assert pickle.loads(pickle.dumps(form))(L) == form(L)
 
 
+BORDERS = [Phase.LOW_DENSITY_CRITICAL, Phase.HIGH_DENSITY_CRITICAL, Phase.COEXISTENCE]
+ON_BORDERS = [
+    *(model_in(phase, r) for phase in BORDERS for r in ((), FIVE_SPECIES)),
+    *(model_in(phase, left=LEFT_WITHOUT_GAMMA) for phase in (*BORDERS, Phase.TRIPLE_POINT)),
+    model_in(Phase.LOW_DENSITY, FIVE_SPECIES).replace(q=1),
+    SingleSpecies(q=1, alpha=1, beta=2, gamma="1/3", delta="1/5"),
+    SingleSpecies(q="1/2", alpha="7/20", gamma="1/10", beta=1, delta="1/5"),
+    SingleSpecies(q="1/2", alpha="1/9", gamma="1/10", beta="1/9", delta="1/10"),
+    SingleSpecies(q=0, alpha="1/2", beta=1),
+    SingleSpecies(q=0, alpha="1/3", beta="1/3"),
+    Model(q=0, alpha=1, gamma=1, beta=1, delta="1/5", r=[2]),
+    Model(q=0, alpha=2, gamma=1, beta="7/10", delta="1/5", r=[2]),
+    Model(q=0, alpha=1, gamma=2, beta="1/3", r=[2]),
+]
+
+
+@pytest.mark.parametrize("model", ON_BORDERS)
+def test_the_expansion_on_the_borders_of_the_phases(model):
+    # Each term gains about ten digits.
+    L = 10**11
+    assert_close(model.asymptotics(4, dps=45)(L), model.partition_function(L, dps=45), 37)
+
+
 def test_regimes_without_a_formula_say_so():
-    with pytest.raises(DomainError, match="terms must be 1 in the regime 'coexistence'"):
-        model_in(Phase.COEXISTENCE).asymptotics(terms=2)
+    with pytest.raises(DomainError, match="terms must be 1 in the regime 'triple point'.*sqrt"):
+        model_in(Phase.TRIPLE_POINT).asymptotics(terms=2)
     with pytest.raises(DomainError, match="terms must be an integer from 1 to 200"):
         model_in(Phase.MAXIMAL_CURRENT).asymptotics(terms=10**6)
 
@@ -213,7 +236,7 @@ def test_coarse_cuts_of_the_species(monkeypatch, phase):
     rates = model_in(phase, ["1/20", "1/7"])._rates
 
     def balls():
-        later = relative_expansion(rates, 3)[1:] if phase is Phase.MAXIMAL_CURRENT else []
+        later = relative_expansion(rates, phase, 3)[1:] if phase is Phase.MAXIMAL_CURRENT else []
         return [leading_term(rates, phase).amplitude, *later]
 
     tight = at_precision(400, balls)
