@@ -1,5 +1,6 @@
 """Floats that estimate numbers of terms and of bits. A wrong one can cost time, but never a digit."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from flint import fmpq
 from masep._core.work import Work
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities
-from qfuncs.proving import ComplexRational, Scalar, height
+from qfuncs.proving import ComplexRational, Scalar, height, to_ball
 
 _POINTS_SAMPLED = 16
 # Stands for minus the logarithm of 0.
@@ -123,7 +124,7 @@ def _log_roots(total: fmpq, product: fmpq) -> tuple[float, float]:
     return (larger, smaller) if total >= 0 else (smaller, larger)
 
 
-def poles_worked(moduli: Moduli, step: float, L: int, bits: float, with_nodes: bool) -> float:
+def poles_worked(moduli: Moduli, step: float, L: int, bits: float, with_nodes: bool, skips: bool) -> float:
     """Estimate how many residues the contour integral works out. ``step`` is log(1/q)."""
     # The outer ones are bounded together once g^L has fallen by more than that bound is loose.
     outer = sum(
@@ -131,6 +132,9 @@ def poles_worked(moduli: Moduli, step: float, L: int, bits: float, with_nodes: b
         for size in moduli
         if size > 0
     )
+    if skips:  # only those near the largest count, which is the first on a long lattice
+        peak = math.exp(-min(L * step * math.tanh(max(*moduli, 0) / 2), 700)) / step
+        outer = min(outer, 300 + 6 * math.sqrt(bits * peak))
     width = math.sqrt(bits / (L / 4 + 3 / step + 8)) * with_nodes
     return outer + sum(min(max(size + width, 0), 2 * width) for size in moduli) / step
 
@@ -163,3 +167,72 @@ def cancelled_by_residues(rates: Rates, moduli: Moduli, L: int) -> float:
         growth += rate * 3 * share**2 * top / _POINTS_SAMPLED
         most = max(most, growth)
     return 2 * most / step / math.log(2)
+
+
+class Saddle(NamedTuple):
+    """Where the terms Z°_ℓ 𝒵_{L,ℓ} peak, for q near 1."""
+
+    # That ℓ, and the σ for which Z°_ℓ q^(σℓ) peaks there too.
+    particles: float
+    tilt: float
+    # By how many nats that peak exceeds the value at ℓ = 0.
+    height: float
+    # By how many nats each residue at y = q^−j falls short of the one before.
+    decay: float
+
+
+def species_saddle(rates: Rates, fugacities: Fugacities, L: int) -> Saddle:
+    moduli, step = parameter_moduli(rates, fugacities), log_step(rates.q)
+    pole, sizes = max(moduli.right, 0), list(map(log_size, fugacities.middle))
+    links = [log_size(r) + deep - size for r, size, deep in zip(rates.r, sizes, sizes[1:], strict=False)]
+
+    def gain(height: float) -> float:
+        """Estimate log(Z°_(ℓ+1)/(ξ Z°_ℓ)) at q^ℓ = exp(−height)."""
+        total = 0.0
+        for link in reversed(links[: rates.linked_species - 1]):
+            total = _soft_maximum(link - height + total * math.exp(-height))
+        return total
+
+    def excess(height: float) -> float:
+        """Estimate the slope of the logarithm of the terms, with their limit for long lattices."""
+        crowding = _soft_maximum(moduli.left_partner + pole - height) - math.log(-math.expm1(-height))
+        return moduli.left + gain(height) + crowding - pole
+
+    low, high = step / 2, 1000.0
+    for _ in range(24):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if excess(middle) > 0 else (low, middle)
+    # On a short lattice, the sites are filled as at q = 1. On a long one, as in the bulk of low density.
+    time, share = L * step, 1 / (1 + math.exp(min(pole - moduli.left - gain(0) / 2, 100)))
+    drift = math.tanh(max(moduli.left, 0) / 2) if moduli.left > pole else 0
+    height = min(
+        low if not drift else math.inf, time * drift + 2 * math.log1p(time * max(share - drift, 0) / 2)
+    )
+    height = max(min(height, 1e300), step / 2)
+    reach = min(height, 20)
+    rise = sum(gain(reach * (n + 0.5) / _POINTS_SAMPLED) - gain(height) for n in range(_POINTS_SAMPLED))
+    decay = height - links[0] + math.log(step) if moduli.left > pole + 50 * step else 0
+    return Saddle(height / step, gain(height) / step, rise * reach / _POINTS_SAMPLED / step, decay)
+
+
+def _soft_maximum(x: float) -> float:
+    """Return log(1 + exp x)."""
+    return max(x, 0) + math.log1p(math.exp(-abs(x)))
+
+
+def turned_site_weight(zeta: Scalar, moduli: Moduli) -> tuple[float, float]:
+    """For a ζ that is not positive, estimate log |g(v)/g(1)| at the leading pole, and how slowly |g| falls.
+
+    The second is 1/cos arg κ, where g(exp(iθ))/g(1) = 1 − 4κ sin²(θ/2).
+    """
+    angle = cmath.phase(complex(to_ball(zeta) / abs(to_ball(zeta))))
+    half = complex(max(-100, min(log_size(zeta) / 2, 100)), angle / 2)
+    centre, turns = 2 + 2 * cmath.cosh(half), (-1, 1, -1, 1)
+    poles = (
+        sign * cmath.exp(complex(min(size, 100), turn * angle / 2))
+        for size, turn, sign in zip(moduli, turns, (1, 1, -1, -1), strict=True)
+        if size > 0
+    )
+    changes = ((v - 1) ** 2 / v / centre for v in poles)
+    lead = max((math.log1p(max(2 * x.real + abs(x) ** 2, 0)) / 2 for x in changes), default=0)
+    return lead, abs(centre) / centre.real

@@ -1,16 +1,20 @@
 """The integrand, and its values at the nodes on the unit circle. It does not change under z → 1/z."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import repeat
+from typing import TypeAlias
 
 from flint import acb, arb, ctx
 
 from masep._integral.newton_series import NewtonSeries
 from masep._integral.parameters import ALL_PAIRS, FAMILIES, A, Pairs, Parameters
+from masep._integral.peaked_series import PeakedSeries
 from masep._integral.pole_family import PoleFamily
 from qfuncs import ball
 from qfuncs.proving import Scalar, at_precision
 
+# From q^k to the two coefficients that give S_(k+1) from S_k and S_(k−1).
+Recurrence: TypeAlias = Callable[[arb], tuple[Scalar, Scalar]]
 # Saved values are dropped once they are this many, which keeps them to some megabytes.
 _MAX_SAVED_NODES = 10_000
 
@@ -31,13 +35,24 @@ class Numerator:
         """Return E for |w| ≤ ``reach``."""
         return NewtonSeries([arb(1)], arb(0), arb(0), tail=arb(0), reach=arb.pos_inf())
 
+    def quick_series(self, parameters: Parameters, reach: arb) -> NewtonSeries | PeakedSeries:
+        """Return E for |w| ≤ ``reach``, where only its values and its majorant are wanted."""
+        return self.series(parameters, reach)
+
     def ceiling(self, parameters: Parameters, reach: arb) -> arb:
         """Bound |E| for |w| ≤ ``reach``, quickly and perhaps loosely."""
         return arb(1)
 
-    def at_poles(self, parameters: Parameters, family: int) -> Iterator[Scalar] | None:
-        """Yield E at z = u q^k over (uw q^k;q)∞ for each w not paired with u, or return None to use E."""
+    def at_poles(self, parameters: Parameters, family: int, start: int = 0) -> Iterator[Scalar] | None:
+        """Yield S_k from k = ``start``, or return None to use E, or to have them from k = 0.
+
+        S_k is E at z = u q^k, over (uw q^k;q)∞ for each w that is not paired with u.
+        """
         return repeat(arb(1))
+
+    def recurrence(self, parameters: Parameters, family: int) -> Recurrence | None:
+        """Return that of S_k, or None if the residues are all to be worked out."""
+        return lambda _: (arb(1), arb(0))
 
     def precise_at_pole(self, family: int, k: int) -> Scalar | None:
         """Return E at z = u q^k, if the series would lose too many bits there at the current precision."""
@@ -49,12 +64,14 @@ class Entire:
 
     def __init__(self, numerator: Numerator, parameters: Parameters) -> None:
         self._numerator, self._parameters, self._bits = numerator, parameters, ctx.prec
-        self._series: NewtonSeries | None = None
+        self._series: NewtonSeries | PeakedSeries | None = None
 
-    def series(self, reach: arb) -> NewtonSeries:
+    def series(self, reach: arb) -> NewtonSeries | PeakedSeries:
         if self._series is None or not reach <= self._series.reach:
             further = (reach * 1.25).abs_upper()
-            self._series = at_precision(self._bits, lambda: self._numerator.series(self._parameters, further))
+            self._series = at_precision(
+                self._bits, lambda: self._numerator.quick_series(self._parameters, further)
+            )
         return self._series
 
 
@@ -76,7 +93,7 @@ class Weight:
         return {family: PoleFamily(parameters.values[family], parameters, self.rough) for family in present}
 
     def at_node(self, rule: ball.TrapezoidRule, j: int) -> tuple[acb, arb, Scalar]:
-        """Return the node z, z + 1/z, and |(z²;q)∞/(bz, cz, dz;q)∞|²."""
+        """Return the node z, z + 1/z, and (z², z⁻²;q)∞ over the three products (uz, u/z;q)∞."""
         key = rule.count, j
         if key not in self._nodes:
             if len(self._nodes) > _MAX_SAVED_NODES:
@@ -85,18 +102,25 @@ class Weight:
             pochhammer, z = self.parameters.pochhammer, rule.node(j)
             divisor = arb(1)
             for poles in self.poles.values():
-                divisor *= _squared_modulus(pochhammer(z * poles.u))
+                divisor *= self.paired(poles.u, z)
             self._nodes[key] = z, 2 * z.real, _squared_modulus(pochhammer(z * z)) / divisor
         return self._nodes[key]
 
-    def left_divisor(self, parameters: Parameters, z: acb, key: tuple[int, int]) -> arb:
-        """Return (az, a/z;q)∞ at a node, for a real a. After a/q, that is one factor less."""
+    def paired(self, u: Scalar, z: acb) -> Scalar:
+        """Return (uz, u/z;q)∞ on the unit circle."""
+        first = self.parameters.pochhammer(u * z)
+        if isinstance(u, acb):
+            return first * self.parameters.pochhammer(u * z.conjugate())
+        return _squared_modulus(first)
+
+    def left_divisor(self, parameters: Parameters, z: acb, key: tuple[int, int]) -> Scalar:
+        """Return (az, a/z;q)∞ at a node. After a/q, that is one factor less."""
         a, reduced = parameters.values[A], parameters.reduced[A]
         following, previous, divisor = self._divisors.get(key, (None, a, a))
         if following == reduced.value:
             divisor /= 1 + previous * (previous - 2 * z.real)
         else:
-            divisor = _squared_modulus(parameters.pochhammer(a * z))
+            divisor = self.paired(a, z)
         self._divisors[key] = reduced.value * parameters.q, a, divisor
         return divisor
 
@@ -121,10 +145,7 @@ class Integrand:
             if len(self._nodes) > _MAX_SAVED_NODES:
                 self._nodes.clear()
             z, x, value = self.weight.at_node(rule, j)
-            a, pochhammer = self.parameters.values[A], self.parameters.pochhammer
-            if isinstance(a, acb):
-                value /= pochhammer(a * z) * pochhammer(a * z.conjugate())
-            elif A in self.poles:
+            if A in self.poles:
                 value /= self.weight.left_divisor(self.parameters, z, key)
             w = 2 - x
             self._nodes[key] = x, value * self.entire.series(w.abs_upper())(w)

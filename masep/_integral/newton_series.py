@@ -6,11 +6,11 @@ FLINT evaluates. Their coefficients also give a bound that is attained where all
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series
 
-from masep._core.progress import tracked
+from masep._core.progress import check_clock
 from masep._integral.parameters import UndecidedError
 from qfuncs.proving import Scalar, norm, powers, widen
 
@@ -28,6 +28,24 @@ class _Line(NamedTuple):
         return self
 
 
+# Some terms and the product of their factors, as polynomials in w, both divided by the factors before them.
+Block: TypeAlias = tuple[Scalar, Scalar]
+
+
+def multiplied_out(terms: Sequence[tuple[Scalar, Scalar]], run: int) -> list[Block]:
+    """Join the terms, each given by C_n and u qⁿ, into blocks of about ``run``."""
+    kind = type(terms[0][0] * terms[0][1])
+    polynomial: Scalar = {arb: arb_poly, acb: acb_poly}.get(kind, _Line._make)
+    factor: Scalar = arb_poly if kind is acb and isinstance(terms[0][1], arb) else polynomial
+    blocks = [(polynomial([first, 0]), factor([(1 - point) * (1 - point), point])) for first, point in terms]
+    for _ in range((min(run, len(terms)) - 1).bit_length() * (kind in (arb, acb))):
+        check_clock()
+        pairs = zip(blocks[::2], blocks[1::2], strict=False)
+        merged = [(first + later * factors, factors * rest) for (first, factors), (later, rest) in pairs]
+        blocks = merged + blocks[len(blocks) & ~1 :]
+    return blocks
+
+
 class NewtonSeries:
     """The terms left out add up to at most ``tail`` times the next product, for |w| ≤ reach.
 
@@ -38,22 +56,9 @@ class NewtonSeries:
         self, coefficients: Sequence[Scalar], u: Scalar, q: arb, *, tail: arb, reach: arb, run: int = 1
     ) -> None:
         self.reach, self.terms, self._tail = reach, len(coefficients), tail
-        sample = coefficients[0] * u
-        self._zero, points = sample * 0, [u * power for power in powers(q, self.terms)]
+        self._zero, points = coefficients[0] * u * 0, [u * power for power in powers(q, self.terms)]
         self._terms = list(zip(coefficients, points, strict=True))
-        polynomial: Scalar = {arb: arb_poly, acb: acb_poly}.get(type(sample), _Line._make)
-        # Each block holds its terms and its product of factors, both divided by the factors before it.
-        blocks = [
-            (polynomial([coefficient, 0]), polynomial([(1 - point) * (1 - point), point]))
-            for coefficient, point in self._terms
-        ]
-        for _ in tracked(
-            range((min(run, self.terms) - 1).bit_length() * (type(sample) in (arb, acb))), "set-up"
-        ):
-            pairs = zip(blocks[::2], blocks[1::2], strict=False)
-            merged = [(terms + factors * later, factors * rest) for (terms, factors), (later, rest) in pairs]
-            blocks = merged + blocks[len(blocks) & ~1 :]
-        self._blocks = blocks[::-1]
+        self._blocks = multiplied_out(self._terms, run)[::-1]
 
     def __call__(self, w: Scalar) -> Scalar:
         """Enclose the sum at a real w."""

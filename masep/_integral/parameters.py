@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple, Self, TypeAlias
 
-from flint import arb, arb_series, fmpq
+from flint import acb, acb_series, arb, arb_series, fmpq
 
 from qfuncs import ball
-from qfuncs.proving import Scalar, integer_power, q_exponent, to_ball
+from qfuncs.proving import Exact, Scalar, integer_power, q_exponent, to_ball
 
 A, B, C, D = FAMILIES = range(4)
 Pairs: TypeAlias = Sequence[tuple[int, int]]
@@ -31,14 +31,26 @@ class Root(NamedTuple):
     """An exact number, or a ball with the sum and the product of the roots of its irreducible quadratic."""
 
     value: Scalar
-    quadratic: tuple[fmpq, fmpq] | None = None
+    quadratic: tuple[Scalar, Scalar] | None = None
+
+    def times(self, other: "Root") -> Scalar:
+        """Return the product, exactly if it is rational, so that a pinch gives an exact zero."""
+        product = self.value * other.value
+        if self.quadratic and other.quadratic:
+            # If the product is m, the other root is m over this one, which fixes its quadratic.
+            (total, norm), (other_total, other_norm) = self.quadratic, other.quadratic
+            m = other_total * norm / total if total != 0 else norm
+            if m * m == norm * other_norm and m * total == other_total * norm and (product / m).real > 0:
+                return m
+        return product
 
 
 @dataclass(frozen=True)
 class Parameters:
     q: fmpq
-    zeta: fmpq
-    sqrt_zeta: arb
+    zeta: Exact
+    # The principal root, which is an ``arb`` if ζ is positive and otherwise an ``acb``.
+    sqrt_zeta: Scalar
     pochhammer: ball.QPochhammer
     # The parameters over √ζ, which are algebraic, so that zeros and coinciding poles are decided exactly.
     reduced: tuple[Root, ...]
@@ -46,9 +58,13 @@ class Parameters:
     values: tuple[Scalar, ...]
     is_split: bool = False
 
+    @property
+    def are_real(self) -> bool:
+        return not any(isinstance(value, acb) for value in self.values)
+
     @classmethod
-    def of(cls, q: fmpq, zeta: fmpq, reduced: Sequence[Root]) -> Self:
-        scale = arb(zeta).sqrt()
+    def of(cls, q: fmpq, zeta: Exact, reduced: Sequence[Root]) -> Self:
+        scale = (arb(zeta) if isinstance(zeta, fmpq) and zeta > 0 else acb(to_ball(zeta))).sqrt()
         values = tuple(scale * to_ball(root.value) for root in reduced)
         return cls(q, zeta, scale, ball.QPochhammer(q), tuple(reduced), values)
 
@@ -60,8 +76,9 @@ class Parameters:
         """Move the families in ``group`` apart: the n-th becomes u·(1 + nε), as a series in ε."""
         # One more term than the order of the pole, since dividing a simple zero out of a series costs one.
         length = len(group) + 1
+        series = acb_series if isinstance(self.sqrt_zeta, acb) else arb_series
         values = tuple(
-            arb_series([1, group.index(family)], prec=length) * u if family in group else u
+            series([1, group.index(family)], prec=length) * u if family in group else u
             for family, u in enumerate(self.values)
         )
         return replace(self, values=values, is_split=True)
@@ -73,7 +90,7 @@ class Parameters:
             return 0
         if not (u.quadratic or w.quadratic):
             return self._exponent(w.value / u.value, self.q)
-        if not (u.quadratic and w.quadratic and u.value * w.value > 0):
+        if not (u.quadratic and w.quadratic and (w.value / u.value).real > 0):
             return None
         m = self._exponent(w.quadratic[1] / u.quadratic[1], self.q**2)
         return m if m is not None and w.quadratic[0] == u.quadratic[0] * self.q**m else None
@@ -84,9 +101,11 @@ class Parameters:
 
     def pair_constant(self, pairs: Pairs) -> Scalar:
         """Return the product of (uw;q)∞ over the pairs of families."""
-        factors = self.values if self.is_split else [root.value for root in self.reduced]
-        scale = 1 if self.is_split else self.zeta
-        return math.prod((self.pochhammer(factors[i] * factors[j] * scale) for i, j in pairs), start=arb(1))
+        values, roots = self.values, self.reduced
+        products = (
+            values[i] * values[j] if self.is_split else roots[i].times(roots[j]) * self.zeta for i, j in pairs
+        )
+        return math.prod(map(self.pochhammer, products), start=arb(1))
 
     @property
     def decay(self) -> float:
@@ -97,8 +116,8 @@ class Parameters:
 
     @property
     def curvature(self) -> float:
-        """The κ in g(exp(iθ))/g(1) = 1 − 4κ sin²(θ/2)."""
-        return float(self.sqrt_zeta / (1 + self.sqrt_zeta) ** 2)
+        """The κ in g(exp(iθ))/g(1) = 1 − 4κ sin²(θ/2), or 1/Re(1/κ) if that is complex."""
+        return float(1 / (2 + self.sqrt_zeta + 1 / self.sqrt_zeta).real)
 
     def site_weight(self, x: Scalar) -> Scalar:
         """Return g at x = z + 1/z."""

@@ -16,7 +16,7 @@ from masep._core.progress import tracked
 from masep._core.work import Work, check_pass
 from masep._integral.envelope import Nodes, Rim
 from masep._integral.integrand import Integrand
-from masep._integral.parameters import A, UndecidedError, finite
+from masep._integral.parameters import UndecidedError, finite
 from masep._integral.residues import Residues
 from qfuncs import ball
 from qfuncs.proving import Scalar, at_precision, norm, widen
@@ -44,7 +44,7 @@ class Quadrature:
             if isinstance(stop, UndecidedError):
                 return arb.nan()
             raise
-        return widen(acb(total) if isinstance(self._integrand.parameters.values[A], acb) else total, error)
+        return widen(total if self._integrand.parameters.are_real else acb(total), error)
 
     def _sum(self, L: int) -> tuple[Scalar, arb]:
         integrand = self._integrand
@@ -62,15 +62,17 @@ class Quadrature:
             inner: bool, tolerance: arb, weight: Callable[[Scalar], Scalar] | None = None
         ) -> tuple[Scalar, arb]:
             spans = {u: range(outside[u], counts[u]) if inner else range(outside[u]) for u in families}
-            parts = [residues[u].total(L, span, radius, tolerance, weight) for u, span in spans.items()]
+            parts = [residues[u].total(L, spans[u], radius, tolerance, weight, bits) for u in families]
             return sum((value for value, _ in parts), arb(0)), sum((rest for _, rest in parts), arb(0))
 
         def first_residues(of: Iterable[int]) -> arb:
             return sum((norm(residues[u].leading_residue(L)) for u in of), arb(0))
 
-        size = first_residues(u for u in families if outside[u])
-        total, error = add_residues(False, finite(size) * epsilon)
-        size = finite(norm(total))
+        size = finite(sum((residues[u].largest_residue(L, outside[u]) for u in families), arb(0)))
+        outer = None  # many residues wait until it is known how much the circle outweighs them
+        if not size > 0:
+            outer = add_residues(False, finite(first_residues(u for u in families if outside[u])) * epsilon)
+            size = finite(norm(outer[0]))
 
         rim = self._roughly(lambda: Rim(integrand, L, width))
         bound, by_arcs = rim.crude, False
@@ -89,6 +91,7 @@ class Quadrature:
                 if not bound <= size * epsilon:
                     size = size.max(self._peak_size(L, angle, spread).abs_upper())
         tolerance = (size * epsilon).abs_upper()
+        total, error = outer or add_residues(False, tolerance)
         if bound <= tolerance:  # the mean over the rim is negligible, and the poles within it count half
             value, dropped = add_residues(True, tolerance)
             if not value.rad() > norm(total + value) * epsilon * 2**16:

@@ -81,7 +81,7 @@ def integrate_by_series(integrand: Integrand, lengths: Sequence[int]) -> list[Sc
     moduli = [abs(u) for u in parameters.values]
     try:
         disc = Disc(parameters, moduli)
-        entire = integrand.entire.series(disc.radius)
+        entire = integrand.numerator.series(parameters, disc.radius)
         ceiling = disc.ceiling(moduli) * integrand.numerator.ceiling(parameters, disc.radius.max(4))
         at_one = (
             entire(arb(0))

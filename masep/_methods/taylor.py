@@ -19,7 +19,7 @@ class Taylor(ByContour):
         request = self.request
         if obstacle := super().obstacle():
             return obstacle
-        if request.fugacities.fastest != 1 or not request.fugacities.are_real:
+        if request.fugacities.values[-2:] != (1, 1) or not request.fugacities.are_real:
             return "needs real fugacities, and 1 for the fastest species"
         if max(self._sizes) > -1e-9:
             return "needs the maximal-current phase"

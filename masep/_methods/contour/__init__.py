@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from flint import fmpq
+from flint import acb, fmpq
 
 from masep._algebra import estimates, species
 from masep._core.progress import tracked
@@ -13,10 +13,10 @@ from masep._core.work import Work
 from masep._integral.integrand import Integrand
 from masep._integral.quadrature import Quadrature
 from masep._methods.base import Method
-from masep._methods.contour.integrals import Integrals, sums_inside
+from masep._methods.contour.integrals import Integrals, per_hole, sums_inside
 from masep._rates import SingleRates
 from masep._rates.fugacities import Fugacities
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, to_ball
 
 # Lengths after the first find most of their nodes worked out.
 _SHARE_OF_A_FURTHER_LENGTH = 0.25
@@ -35,18 +35,23 @@ class ByContour(Method):
             return "needs q up to 1 - 10^-24"
         if not rates.alpha:
             return "needs rates that carry a current"
-        if fugacities.have_series or not (isinstance(fugacities.fastest, fmpq) and fugacities.fastest > 0):
-            return "needs the fugacity of the fastest species to be above 0"
-        if fugacities.hole != 1:
-            return "needs the fugacity of the holes to be 1"
+        if fugacities.have_series:
+            return "takes no power series"
+        if fugacities.fastest * fugacities.hole == 0:
+            return "needs the fugacity of the fastest species to be other than 0"
         pole = rates.first_pole() if isinstance(rates, SingleRates) else None
         if pole is not None and any(pole >= L for L in self.request.lengths):
             return f"needs L above {pole} at these rates"
-        return species.expansion_obstacle(rates, fugacities)
+        return species.expansion_obstacle(rates, per_hole(fugacities))
 
     @cached_property
     def _sizes(self) -> estimates.Moduli:
-        return estimates.parameter_moduli(self.rates, self.request.fugacities)
+        return estimates.parameter_moduli(self.rates, per_hole(self.request.fugacities))
+
+    @cached_property
+    def _is_positive(self) -> bool:
+        zeta = per_hole(self.request.fugacities).fastest
+        return isinstance(zeta, fmpq) and zeta > 0
 
     def _kept(self, bits: int) -> int:
         request = self.request
@@ -57,6 +62,10 @@ class ByContour(Method):
         lost = super().lost_bits() + estimates.cancelled_by_residues(self.rates, self._sizes, shortest)
         # The q-products have logarithms of order 1/log(1/q), which move like its square with q.
         lost += max(0, -2 * math.log2(estimates.log_step(self.rates.q)) - request.longest.bit_length() - 16)
+        if not self._is_positive:  # near q = 1 the saddle point leaves the unit circle
+            angle = float(abs(acb(to_ball(per_hole(request.fugacities).fastest)).arg()))
+            step = estimates.log_step(self.rates.q)
+            lost += angle * angle / step * min(1, 10 / (1 + shortest * step)) / 4
         if kept := self._kept(request.bits):
             if not sums_inside(self.rates, request.fugacities):
                 return lost + self._cancelled_by_species(kept)
@@ -76,19 +85,28 @@ class ByContour(Method):
         outside = [max(size, 0) for size in self._sizes[:2]]
         product = min(3 * math.sqrt(bits / step), 10 * bits) + 10  # one q-Pochhammer symbol
         # Φ has its largest terms after about 1/log(1/q), unless both λ and b are near 1.
-        terms = self._kept(bits) + (rates.species > 1 and bool(rates.p * rates.gamma)) * (
-            math.sqrt(bits / step) + min(1, abs(self._sizes.left) + abs(self._sizes.right)) / step
-        )
+        terms = math.sqrt(bits / step) + min(1, abs(self._sizes.left) + abs(self._sizes.right)) / step
+        interlace = estimates.poles_interlace(rates, self._sizes)
+        if not interlace and self._is_positive:
+            terms = min(terms, 2500 + 5 * math.sqrt(bits / step))
+        terms = self._kept(bits) + terms * (rates.species > 1 and bool(rates.p * rates.gamma))
+        gain, stretch = math.log(math.cosh(min(max(outside), 100) / 2)), 1.0
+        if not self._is_positive:
+            gain, stretch = estimates.turned_site_weight(per_hole(request.fugacities).fastest, self._sizes)
 
         def one_length(L: int) -> Work:
-            lead = L * math.log(math.cosh(min(max(outside), 100) / 2))
-            nodes = 0 if lead > bits + (1 + max(outside)) / step else 0.4 * bits
+            lead = L * gain
+            nodes = 0 if lead > bits + (1 + max(outside)) / step else min(0.4 * bits * stretch, bits + L)
             # Where the circle and the residues both count, the peak is wide and flat.
-            nodes *= 1 + 3 * min(1, 0.01 / step) * bool(lead)
-            bounds = 8 if lead > bits + 10 / step else 8 + min(60, 3 / step)
-            poles = estimates.poles_worked(self._sizes, step, L, bits, with_nodes=bool(nodes))
-            circle = 30 * terms * (bounds > 8) + (bounds + nodes) * (3 * product + terms / 2)
-            return Work(2000 + 70 * min(rates.species, 2) * poles + circle, bits, held=4 * poles + 8 * terms)
+            nodes *= 1 + 2 * min(1, 0.01 / step) * bool(lead)
+            bounds = 8 if lead > bits + 10 / step else 8 + min(30, 3 / step)
+            with_inner = bool(nodes) or interlace
+            poles = estimates.poles_worked(self._sizes, step, L, bits, with_inner, skips=not interlace)
+            circle = 20 * terms * (bounds > 8) + (bounds + nodes) * (2 * product + terms / 2)
+            operations = 2000 + 50 * min(rates.species, 2) * poles + circle
+            return Work(
+                operations * (1 if request.fugacities.are_real else 1.5), bits, held=6 * poles + 8 * terms
+            )
 
         first = one_length(min(request.lengths, default=0))
         each = (

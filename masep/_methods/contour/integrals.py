@@ -14,7 +14,7 @@ from masep._rates import Rates
 from masep._rates.base import roots_of
 from masep._rates.fugacities import Fugacities
 from qfuncs import ball
-from qfuncs.proving import Scalar, at_precision, integer_power, norm, q_exponent, to_ball, widen
+from qfuncs.proving import Exact, Scalar, at_precision, integer_power, norm, q_exponent, to_ball, widen
 
 # What a model keeps from one call for the next is this many weights and integrals.
 _MAX_SAVED = 24
@@ -24,13 +24,13 @@ _Saved = TypeVar("_Saved")
 Integrator = Callable[[Integrand], Callable[[Sequence[int]], list[Scalar]]]
 
 
-def parameters_of(rates: Rates, xi: Scalar = 1, zeta: fmpq | None = None, c_scale: Scalar = 1) -> Parameters:
+def parameters_of(rates: Rates, xi: Scalar = 1, zeta: Exact | None = None, c_scale: Scalar = 1) -> Parameters:
     """Return (a/√ζ, b√ζ, c/√ζ, d√ζ). With middle species, a is λ = ξγ/α."""
     zeta = zeta or fmpq(1)
     total, product = rates.left_pair
     b, d = _roots(rates.s, rates.p)
     if rates.species == 1:
-        a, c = _roots(total / zeta, product / zeta**2)
+        a, c = _roots(total, product, zeta)
     else:
         a, c = Root(rates.r0 * xi / zeta), Root(total * c_scale / zeta)
     return Parameters.of(rates.q, zeta, (a, b, c, d))
@@ -41,8 +41,9 @@ def numerator_of(rates: Rates) -> Numerator:
     return Phi() if rates.r0 and rates.p else Numerator()
 
 
-def _roots(total: fmpq, product: fmpq) -> list[Root]:
-    return [Root(x, (total, product) if isinstance(x, arb) else None) for x in roots_of(total, product)]
+def _roots(total: fmpq, product: fmpq, divisor: Scalar = 1) -> list[Root]:
+    quadratic = total / divisor, product / divisor**2
+    return [Root(x / divisor, quadratic if isinstance(x, arb) else None) for x in roots_of(total, product)]
 
 
 def prefactor(rates: Rates, L: int) -> Scalar:
@@ -53,6 +54,12 @@ def prefactor(rates: Rates, L: int) -> Scalar:
     return integer_power(arb(rates.site_scale), L) / ball.qpochhammer(abcd, rates.q)
 
 
+def per_hole(fugacities: Fugacities) -> Fugacities:
+    """Divide all fugacities by that of the holes, in which Z_L is homogeneous."""
+    *middle, fastest, _ = (value / fugacities.hole for value in fugacities.values)
+    return Fugacities(tuple(middle), fastest)
+
+
 class Integrals:
     """Z_L at the current precision, through one way of integrating. ``saved`` is the model's store."""
 
@@ -60,6 +67,9 @@ class Integrals:
         self._rates, self._integrator, self._saved = rates, integrator, saved
 
     def __call__(self, lengths: Sequence[int], fugacities: Fugacities) -> list[Scalar]:
+        if (hole := fugacities.hole) != 1:
+            values = zip(self(lengths, per_hole(fugacities)), lengths, strict=True)
+            return [value * integer_power(to_ball(hole), L) for value, L in values]
         rates, xi, zeta = self._rates, fugacities.xi, fugacities.fastest
 
         def two_species(fugacity: Scalar) -> list[Scalar]:
@@ -103,14 +113,14 @@ class Integrals:
         values = at_precision(ctx.prec + 2 * step_bits * bool(step), integrate)
         return [widen(value, abs(value) * slack) for value in values]
 
-    def _integrand(self, xi: Scalar, zeta: fmpq, c_scale: Scalar, numerator: Numerator) -> Integrand:
+    def _integrand(self, xi: Scalar, zeta: Exact, c_scale: Scalar, numerator: Numerator) -> Integrand:
         weight, rates = self._weight(zeta, c_scale), self._rates
         parameters = (
             weight.parameters if rates.species == 1 else weight.parameters.with_a(Root(rates.r0 * xi / zeta))
         )
         return Integrand(weight, parameters, numerator)
 
-    def _weight(self, zeta: fmpq, c_scale: Scalar) -> Weight:
+    def _weight(self, zeta: Exact, c_scale: Scalar) -> Weight:
         return self._keep(
             (Weight, zeta, c_scale), lambda: Weight(parameters_of(self._rates, 0, zeta, c_scale))
         )

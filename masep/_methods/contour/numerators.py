@@ -6,21 +6,26 @@ species inside the integral" of docs/bounds/contour.md.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, count, pairwise
+from itertools import accumulate, pairwise
 from operator import mul
 
 from flint import acb, acb_series, arb, arb_series, ctx
 
 from masep._core.arithmetic import convolve, dot, planned_bits
-from masep._integral.integrand import Numerator
+from masep._integral import peaks
+from masep._integral.integrand import Entire, Numerator, Recurrence
 from masep._integral.newton_series import NewtonSeries
 from masep._integral.parameters import A, B, C, D, Parameters, UndecidedError
+from masep._integral.peaked_series import PeakedSeries
+from masep._methods.contour.own_poles import OwnPoles, leading
 from qfuncs.proving import Scalar, at_precision, norm, powers
 
 # Terms are multiplied out in runs of this many, or fewer where the factors differ in sign.
 _RUN, _SIGNED_RUN = 32, 4
 # The series in d cancels least if both λ and b are huge, or if λ is large and not positive.
 _LARGE, _HUGE = 4, 16
+# Below this log(1/q), skipping the small terms of Φ pays.
+_PEAKED_DECAY = 4e-4
 _SERIES = (arb_series, acb_series)
 
 
@@ -34,6 +39,17 @@ class Phi(Numerator):
         run = _RUN if 8 * reach < 1 or (isinstance(u, arb) and u >= 0) else _SIGNED_RUN
         return _mixed_series(parameters, u, others, [arb(1)], reach, run)
 
+    def quick_series(self, parameters: Parameters, reach: arb) -> NewtonSeries | PeakedSeries:
+        lam, b, _, d = parameters.values
+        u, other = (lam, b) if isinstance(lam, arb) and isinstance(b, arb) and 0 < lam < b else (b, lam)
+        is_positive = isinstance(u, arb) and not parameters.is_split and u > 0 and lam.real > 0
+        if parameters.decay < _PEAKED_DECAY and is_positive and min(norm(lam), norm(b)) < 1:
+            lower = [u * other, u * d]
+            length, ratio = _terms_needed(arb(parameters.q), u, lower, norm(other * d), reach, 0)
+            if length > peaks.LONG:
+                return PeakedSeries(parameters, u, [other, d], length=length, ratio=ratio, reach=reach)
+        return self.series(parameters, reach)
+
     def ceiling(self, parameters: Parameters, reach: arb) -> arb:
         u, first, second = map(norm, _least_cancelling(parameters))
         sizes = [u * first, u * second]
@@ -42,11 +58,14 @@ class Phi(Numerator):
             sizes += [first * second, u * rim, u / rim]
         return norm(math.prod(parameters.pochhammer(-size) for size in sizes))
 
-    def at_poles(self, parameters: Parameters, family: int) -> Iterator[Scalar] | None:
+    def at_poles(self, parameters: Parameters, family: int, start: int = 0) -> Iterator[Scalar] | None:
         if family == C:
             return None
-        w, o = (parameters.values[other] for other in (A, B, D) if other != family)
-        return _at_own_poles(parameters.values[family], w, o, arb(parameters.q))
+        poles = OwnPoles(parameters, family, Entire(self, parameters))
+        return poles.values(start) if not start or poles.is_worth_skipping_to(start) else None
+
+    def recurrence(self, parameters: Parameters, family: int) -> Recurrence | None:
+        return OwnPoles(parameters, family, Entire(self, parameters)).step if family in (A, B) else None
 
 
 class SumOverSpecies(Numerator):
@@ -80,7 +99,7 @@ class SumOverSpecies(Numerator):
     def ceiling(self, parameters: Parameters, reach: arb) -> arb:
         return self.series(parameters, reach).majorant(reach).abs_upper()
 
-    def at_poles(self, parameters: Parameters, family: int) -> None:
+    def at_poles(self, parameters: Parameters, family: int, start: int = 0) -> None:
         return None
 
     def precise_at_pole(self, family: int, k: int) -> Scalar:
@@ -101,7 +120,7 @@ def _least_cancelling(parameters: Parameters) -> list[Scalar]:
     smaller, larger = sorted([lam, b], key=norm)
     if norm(smaller) * parameters.q > _HUGE:
         return [d, lam, b]
-    if isinstance(lam, acb) or not _leading(lam) > 0:
+    if isinstance(lam, acb) or not leading(lam) > 0:
         # With λ first e_n is positive, but a large λ makes the signs of (λdqⁿ;q)∞ alternate for long.
         return [d, lam, b] if norm(lam) > _LARGE else [lam, b, d]
     # If λb < 1, no term is negative either way, and with the larger first they are fewer.
@@ -162,46 +181,3 @@ def _real_part_ceiling(x: Scalar) -> arb:
     """Return t such that 1/(1 − xy) has norm at most 1/(1 − ty), for y ≥ 0 with ty < 1."""
     bound: arb = x[0].real + sum(map(norm, x.coeffs()[1:])) if isinstance(x, _SERIES) else x.real
     return bound.upper()
-
-
-def _at_own_poles(u: Scalar, w: Scalar, o: Scalar, q: arb) -> Iterator[Scalar]:
-    """Yield S_k = Φ(uq^k)/(uwq^k, uoq^k;q)∞ by a limit of the Askey–Wilson recurrence (DLMF 18.28.1).
-
-    S_(k−1) and S_k are held as multiples of a common scale. Dividing through keeps their balls from feeding
-    each other, which would lose a bit at every step.
-    """
-    scale, previous, current = arb(1), arb(0), arb(1)
-    q_power, pair, near = arb(1), arb(0), (1 - q) / 4
-    for k in count():
-        yield scale * current
-        z = u * q_power
-        square, earlier_pair, pair = z * z, pair, (1 - w * z) * (1 - o * z)
-        first, second = q - square, 1 - u * z
-        if k and abs(_leading(first)) > near * q and abs(_leading(second)) > near:
-            common = (1 - q * square) / (q_power * second)
-            back = common * (1 - q_power) * (o - z) * (w - z) / first
-            following = (
-                pair + common * (1 - square) * (w * o / q) - back
-            ) * current + back * earlier_pair * previous
-        else:
-            following = _terminating_sum(u, w, o, q, k + 1) / scale
-        previous, current, q_power = current, following, q_power * q
-        if (leading := _leading(current)).rel_accuracy_bits() > 8 and abs(leading) > 0:
-            scale, previous, current = scale * current, previous / current, arb(1)
-            if not abs(_leading(scale)) > 0:
-                raise UndecidedError
-
-
-def _leading(x: Scalar) -> Scalar:
-    return x[0] if isinstance(x, _SERIES) else x
-
-
-def _terminating_sum(u: Scalar, w: Scalar, o: Scalar, q: arb, k: int) -> Scalar:
-    """Return S_k = Σ_j [k j] q^(j(j−1)/2) ∏_{i<j} o(wq^(i−k) − u) ∏_{j≤i<k} (1 − uwq^i)."""
-    table = powers(q, k + 1)
-    slope, with_other, with_partner = o * w / table[k], u * o, u * w
-    total = term = arb(1)
-    for power, following in pairwise(table):
-        term *= (slope * power - with_other) * ((power - table[k]) / (1 - following))
-        total = total * (1 - with_partner * power) + term
-    return total
