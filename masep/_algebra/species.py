@@ -40,7 +40,7 @@ def equilibrium_factors(
         inner = equilibrium_factors(q, r[skipped:], middle[skipped:], top, lift)
         return [factor * _descent(q, r[:skipped], ell, lift) for ell, factor in enumerate(inner)]
     kept, tail = deeper_particles_kept(q, r, middle, top, lift)
-    factors = _add_depth(q, r[0], middle[0], _finite_factors(q, r[1:], middle[1:], kept, lift), top, lift)
+    factors = _add_depth(q, r[0], middle[0], finite_factors(q, r[1:], middle[1:], kept, lift), top, lift)
     if tail.is_zero():
         return factors
     scales = powers(abs(to_ball(middle[0])), top + 1)
@@ -58,7 +58,7 @@ def equilibrium_factor(q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], ell
     kept, tail = deeper_particles_kept(q, r, middle, ell, lift)
     terms, _ = euler_terms(lift(r[0] / middle[0]), lift(q), kept, None)
     falling = accumulate((1 - integer_power(lift(q), ell - k) for k in range(kept)), mul, initial=1)
-    total = dot(map(mul, terms, falling), _finite_factors(q, r[1:], middle[1:], kept, lift))
+    total = dot(map(mul, terms, falling), finite_factors(q, r[1:], middle[1:], kept, lift))
     scale = integer_power(lift(middle[0]), ell)
     return total * scale if tail.is_zero() else widen(total * scale, tail * abs(scale))
 
@@ -82,7 +82,7 @@ def expansion_weights(
     q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], kept: int, lift: Lift
 ) -> list[Scalar]:
     """Return the weights of ``expansion`` for the words with up to ``kept`` deeper particles."""
-    deeper = _finite_factors(q, r[1:], middle[1:], kept, lift)
+    deeper = finite_factors(q, r[1:], middle[1:], kept, lift)
     deeper = list(map(mul, powers(lift(r[0] / middle[0]), kept + 1), deeper))
     gaussian, _ = euler_terms(lift(fmpq(1)), lift(q), kept, None)
     factorials = q_factorials(lift(q), kept)
@@ -185,12 +185,16 @@ def deeper_particles_kept(
     return len(terms) - 1, tail * inner_bound
 
 
-def _finite_factors(
+def finite_factors(
     q: fmpq, r: Sequence[fmpq], middle: Sequence[Scalar], top: int, lift: Lift
 ) -> list[Scalar]:
     """Return Z°_0 … Z°_top for q ≠ 1 by one convolution for each ratio, deepest first."""
-    factors = powers(lift(middle[-1]), top + 1)
-    for ratio, fugacity in tracked(list(zip(r, middle, strict=False))[::-1], "species"):
+    if not r:
+        return powers(lift(middle[-1]), top + 1)
+    # The deepest link sums to a product, by the q-binomial theorem.
+    shallow, deep = lift(middle[-2]), lift(r[-1] * middle[-1])
+    factors = list(accumulate((shallow + deep * y for y in powers(lift(q), top)), mul, initial=shallow**0))
+    for ratio, fugacity in tracked(list(zip(r[:-1], middle, strict=False))[::-1], "species"):
         factors = _add_depth(q, ratio, fugacity, factors, top, lift)
     return factors
 

@@ -13,7 +13,9 @@ from support import assert_close, enclosure, reference
 
 from masep import DomainError, Model, SingleSpecies
 from masep._core import arithmetic
+from masep._integral import peaks
 from masep._methods.choice import method_named
+from masep._methods.contour import numerators
 from qfuncs.proving import at_precision, to_ball
 
 MAXIMAL = {"alpha": "3/5", "gamma": "3/10", "beta": "7/10", "delta": "1/10"}
@@ -295,3 +297,71 @@ def test_a_profile_very_near_the_symmetric_point():
 def test_a_huge_lambda_that_is_not_positive_loses_few_bits(monkeypatch, xi):
     model = Model(q="0.9", **MAXIMAL | {"alpha": "1/1000000000", "gamma": 1})
     assert check_coarse_cuts(monkeypatch, model, "contour", 3, [xi, 1]).rel_accuracy_bits() > 10
+
+
+@settings(max_examples=40)
+@given(
+    either_model(qs("0", "1/2", "4/5"), 2),
+    st.sampled_from(["1+0.001j", "3/5+4/5j", "-1", "-1+0.01j", "-4", "1j", "0.01-0.02j"]),
+    st.sampled_from([4, 60]),
+)
+def test_any_fugacity_of_the_fastest_species(model, zeta, L):
+    assume(model.alpha and model.beta and not (model.N == 1 and model._rates.first_pole() is not None))
+    fugacities = ["1/2", zeta][-model.N :]
+    values = (
+        model.grand_partition_function(L, fugacities, name, dps=25) for name in ("contour", "recursion")
+    )
+    assert_close(*values, 24)
+
+
+@pytest.mark.parametrize("L", [10**8, 10**24])
+def test_a_characteristic_function_on_a_long_lattice(L):
+    # The number of particles has the mean L/2 and the variance L/8, in either direction of the bias.
+    with mpmath.workdps(60):
+        angle = 2 / mpmath.sqrt(L)
+        for rates in (
+            {"q": "1/2", "alpha": 1, "beta": 1},
+            {"q": 2, "alpha": 0, "beta": 0, "gamma": 3, "delta": 3},
+        ):
+            above, below = SingleSpecies(**rates).partition_function(L, [mpmath.expj(angle), 1], dps=20)
+            assert_close(above / below, mpmath.exp(0.5j * angle * L - 0.25), 6)
+
+
+def test_a_negative_fugacity_that_makes_the_integrand_vanish():
+    # Here b and d are irrational and ξbd = 1/q, so only the residues at b, bq, d and dq are left.
+    model = SingleSpecies(q="1/2", **SHOCK)
+    assert_close(
+        model.partition_function(60, -1, "contour"), model.partition_function(60, -1, exact=True), 14
+    )
+    assert model.partition_function(10**8, -1) != 0
+
+
+@pytest.mark.parametrize(("N", "xi"), [(1, 1), (1, "1+0.1j"), (2, 2), (2, "1+0.1j")])
+@pytest.mark.parametrize("rates", [MAXIMAL, LOW, HIGH], ids=["maximal", "low", "high"])
+def test_coarse_cuts_of_sums_with_a_peak(monkeypatch, rates, N, xi):
+    monkeypatch.setattr(peaks, "LONG", 10)
+    monkeypatch.setattr(numerators, "_PEAKED_DECAY", 1)
+    model = with_species(N, q="0.993", **rates)
+    ball = check_coarse_cuts(monkeypatch, model, "contour", 450, [xi, 1][:N], "chebyshev")
+    assert ball.rel_accuracy_bits() > 20
+
+
+@pytest.mark.parametrize("row", reference("crowded"), ids=lambda row: row["model"]["q"])
+def test_reference_for_many_species(row):
+    assert_close(Model(**row["model"]).partition_function(row["L"], dps=12), row["Z"], 11)
+
+
+@pytest.mark.parametrize(
+    ("rates", "L"),
+    [(MAXIMAL, 300), (HIGH, 500), (LOW, 700), (COEXISTENCE, 1200)],
+    ids=["maximal", "high", "low", "coexistence"],
+)
+def test_coarse_cuts_of_the_fourier_sum(monkeypatch, rates, L):
+    # The first two have a saddle point, the third only residues, and the last residues and a circle.
+    model = Model(q="0.98", **rates, r=["3", "5/2", "1/2"])
+    tight = enclosure(model, "recursion", L, [1] * 5, 200)
+    for bits in (5, 24):
+        monkeypatch.setattr(arithmetic, "_MOST_PLANNED_BITS", bits)
+        ball = enclosure(model, "fourier", L, [1] * 5, 120)
+        assert at_precision(200, lambda ball=ball: ball.overlaps(tight))
+    assert ball.rel_accuracy_bits() > 6
