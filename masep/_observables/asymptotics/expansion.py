@@ -117,7 +117,7 @@ def _taylor_coefficients(rates: Rates, terms: int) -> list[Scalar]:
             (fmpq(1),) * (rates.species - 1),
             circle.max(rates.r0),
         )
-        ceiling = Phi().ceiling(parameters.with_a(Root(largest)), disc.radius) * disc.ceiling(moduli)
+        ceiling: Scalar = Phi().ceiling(parameters.with_a(Root(largest)), disc.radius) * disc.ceiling(moduli)
         ceiling *= pochhammer(-largest * moduli[C])
         if rates.r0 == 1:  # the point λ = 1 lies outside the circle
             stretch, ceiling = 1 / circle, ceiling * (1 + disc.radius / ((1 - circle) * pochhammer(circle)))
