@@ -129,7 +129,7 @@ def test_the_expansion_on_the_borders_of_the_phases(model):
 
 
 def test_regimes_without_a_formula_say_so():
-    with pytest.raises(DomainError, match="terms must be 1 in the regime 'triple point'.*sqrt"):
+    with pytest.raises(DomainError, match=r"terms must be 1 in the regime 'triple point'.*sqrt"):
         model_in(Phase.TRIPLE_POINT).asymptotics(terms=2)
     with pytest.raises(DomainError, match="terms must be an integer from 1 to 200"):
         model_in(Phase.MAXIMAL_CURRENT).asymptotics(terms=10**6)
