@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from flint import acb, acb_poly, arb, ctx
 
+from masep._core.child import in_child
 from masep._core.progress import tracked
 from qfuncs.proving import Scalar, at_precision, widen
 
@@ -19,6 +20,8 @@ _GOLDEN_ANGLE = 3 - math.sqrt(5)
 _ROUGH_BITS = 64
 # About how far FLINT's bound on the roots exceeds the largest of them.
 _LOOSENESS = 8
+# FLINT isolates the roots within about a second while degree² times the precision is below this.
+_QUICK_ISOLATION = 5 * 10**6
 
 
 def enclose_roots(coefficients: list[arb], bits: int) -> list[Scalar]:
@@ -41,11 +44,20 @@ def enclose_roots(coefficients: list[arb], bits: int) -> list[Scalar]:
     else:
         centre, scale, spread = arb(0), arb(1), polynomial
     tolerance = arb(2) ** (-bits - 8) / (acb_poly(coefficients[::-1]).root_bound() * scale)
+    isolate = partial(_isolated, spread.coeffs(), tolerance)
+    is_quick = degree**2 * ctx.prec < _QUICK_ISOLATION or not all(map(acb.is_finite, spread.coeffs()))
+    if roots := isolate() if is_quick else in_child(isolate):
+        return [centre + scale * root for root in roots]
+    # Among many crowded roots the cause is too few bits, and the slow iteration would not help.
+    return [arb.nan()] if is_crowded and degree > _LOOSENESS else _by_inclusion(coefficients)
+
+
+def _isolated(coefficients: list[acb], tolerance: arb) -> list[acb]:
+    """Return the roots as FLINT isolates them, or none if it cannot."""
     try:
-        return [centre + scale * root for root in spread.roots(tol=tolerance, maxprec=ctx.prec)]
-    except ValueError:  # how FLINT says that it did not isolate them
-        # Among many crowded roots the cause is too few bits, and the slow iteration would not help.
-        return [arb.nan()] if is_crowded and degree > _LOOSENESS else _by_inclusion(coefficients)
+        return list(acb_poly(coefficients).roots(tol=tolerance, maxprec=ctx.prec))
+    except ValueError:
+        return []
 
 
 def _by_inclusion(coefficients: list[arb]) -> list[Scalar]:

@@ -54,17 +54,33 @@ def opened(
         else:
             layout, found = _survey(file, path, sweep, kind, mode)
         if found.intact != os.fstat(file.fileno()).st_size:
-            file.truncate(found.intact)
+            with _explaining_failure(file):
+                file.truncate(found.intact)
         write(file, found.missing)
         yield file, layout, found
-        os.fsync(file.fileno())
+        with _explaining_failure(file):
+            os.fsync(file.fileno())
 
 
 def write(file: io.FileIO, lines: bytes) -> None:
     """Hand whole lines to the system at once, so that they survive a kill of this process."""
     rest = memoryview(lines)
-    while rest:
-        rest = rest[file.write(rest) :]
+    with _explaining_failure(file):
+        while rest:
+            rest = rest[file.write(rest) :]
+
+
+@contextmanager
+def _explaining_failure(file: io.FileIO) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        explained = type(error)(
+            f"cannot write to {file.name}: {error.strerror}; the finished rows are kept, and once there is "
+            "room the same command resumes from them, unless it has overwrite=True"
+        )
+        explained.errno = error.errno
+        raise explained from None
 
 
 def _survey(

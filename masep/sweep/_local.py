@@ -6,7 +6,6 @@ and then to collect whatever has arrived. ``concurrent.futures`` can do neither,
 loky can stop one, but its workers outlive a parent that is killed, and it then warns of leaked semaphores.
 """
 
-import ctypes
 import multiprocessing
 import os
 import signal
@@ -16,12 +15,14 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from types import ModuleType
 from typing import Any, TypeAlias
 
 from flint import ctx
 
+from masep._core.child import end_with_parent
 from masep.sweep._pending import Pending
 
 # A row as it goes into the file, and its error, if it has one.
@@ -32,7 +33,32 @@ Compute: TypeAlias = Callable[[int], Line]
 _GATHER_SECONDS = 0.01
 # Before Python 3.13, Windows waits for at most 63 at a time.
 _MOST_PIPES = 60
-_PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
+
+_hiding_script = threading.Lock()
+
+
+class _Counter:
+    """A count that processes share.
+
+    Its lock is an empty message in a pipe, which one reader gets whole. A ``multiprocessing.Lock`` is a named
+    semaphore, which is reported as leaked if a signal ends the parent.
+    """
+
+    def __init__(self, context: Any) -> None:
+        self.count = context.RawValue("q", 0)
+        self._acquire, self._release = context.Pipe(duplex=False)
+        self._release.send_bytes(b"")
+
+    def take(self) -> int:
+        self._acquire.recv_bytes()
+        taken: int = self.count.value
+        self.count.value = taken + 1
+        self._release.send_bytes(b"")
+        return taken
+
+    def close(self) -> None:
+        self._acquire.close()
+        self._release.close()
 
 
 def available_cores() -> int:
@@ -49,7 +75,7 @@ def computing_locally(compute: Compute, pending: Pending, workers: int) -> Itera
         return
     forks = _can_fork()
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-    counter = context.Value("q", 0)
+    counter = _Counter(context)
     running: dict[Any, Any] = {}
 
     def batches() -> Iterator[list[Line]]:
@@ -59,13 +85,17 @@ def computing_locally(compute: Compute, pending: Pending, workers: int) -> Itera
                 yield lines
                 if ended:
                     _reap(running.pop(receiver), receiver)
-            if counter.get_obj().value < len(pending):
+            if counter.count.value < len(pending):
                 time.sleep(_GATHER_SECONDS)
 
     try:
         for _ in range(workers):
             receiver, sender = context.Pipe(duplex=False)
-            with sender, _native_threads_ignored() if forks else _script_hidden():
+            with (
+                sender,
+                _interrupts_deferred(forks),
+                _native_threads_ignored() if forks else _script_hidden(),
+            ):
                 arguments = (compute, pending, counter, sender, os.getpid())
                 process = context.Process(target=_work, args=arguments, daemon=True)
                 process.start()
@@ -76,6 +106,7 @@ def computing_locally(compute: Compute, pending: Pending, workers: int) -> Itera
             process.kill()
             process.join()
             receiver.close()
+        counter.close()
 
 
 def _can_fork() -> bool:
@@ -98,12 +129,31 @@ def _native_threads_ignored() -> Iterator[None]:
 @contextmanager
 def _script_hidden() -> Iterator[None]:
     """Keep a worker that is not forked from running the user's script, of which it needs nothing."""
-    script = sys.modules["__main__"]
-    sys.modules["__main__"] = ModuleType("__main__")
+    with _hiding_script:
+        script = sys.modules["__main__"]
+        # Other threads may pickle the script's classes meanwhile, so only its origin is hidden.
+        stand_in = ModuleType("__main__")
+        vars(stand_in).update(vars(script), __spec__=None, __file__=None)
+        sys.modules["__main__"] = stand_in
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = script
+
+
+@contextmanager
+def _interrupts_deferred(forks: bool) -> Iterator[None]:
+    """Start a worker deaf to Ctrl-C, which would otherwise print a traceback while it imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    if not forks:
+        resource_tracker.ensure_running()  # spawning needs it, and starting it unblocks the signal
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        sys.modules["__main__"] = script
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
 
 def _ready(receivers: list[Any]) -> list[Any]:
@@ -136,15 +186,10 @@ def _reap(process: Any, receiver: Any) -> None:
         )
 
 
-def _work(compute: Compute, pending: Pending, counter: Any, sender: Any, parent: int) -> None:
+def _work(compute: Compute, pending: Pending, counter: _Counter, sender: Any, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, and it stops the workers
     _end_with(parent)
-    while True:
-        with counter.get_lock():
-            rank = counter.value
-            counter.value = rank + 1
-        if rank >= len(pending):
-            return
+    while (rank := counter.take()) < len(pending):
         line = compute(pending[rank])
         try:
             sender.send(line)
@@ -155,10 +200,7 @@ def _work(compute: Compute, pending: Pending, counter: Any, sender: Any, parent:
 def _end_with(parent: int) -> None:
     """Make this process end when its parent does, even if the parent is killed."""
     if sys.platform == "linux":
-        # The kernel's signal also ends a long call into flint, during which no Python thread can run.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
-        if os.getppid() != parent:
-            os._exit(1)
+        end_with_parent(parent)
     else:
         threading.Thread(target=_exit_after_parent, daemon=True).start()
 

@@ -29,6 +29,8 @@ _GROUPED = re.compile(
     r"[-+−]?[1-9]\d{0,2}(?P<group>[.,'’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
 )
 _UNIT = re.compile(r"[(\[](?:-|.*[^\W\deij].*)[)\]]")
+# A spreadsheet's error is in capitals in every language: #DIV/0!, #N/A, #NV, #¡REF!, #ЗНАЧ!.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d_][^\s#]*")
 _TOTAL = re.compile(r"(?:grand |sub)?total|sum|mean|average", re.IGNORECASE)
 
 # The cells of each row, by the words that say where it is.
@@ -46,11 +48,10 @@ def read_sheet(path: str, is_numeric: Callable[[str], bool]) -> tuple[list[str],
         numeric = [index for index, title in enumerate(header) if is_numeric(title)]
         rows: _Rows = {}
         for number, cells in _records(text, separator, skipped=first):
-            is_comment = cells[0].startswith("#") and (0 in numeric or len(cells) != len(header))
             if _TOTAL.fullmatch(cells[0]):
                 raise DomainError(f"line {number} is a summary of the others, and not a point; delete it")
             is_units = not rows and all(map(_UNIT.fullmatch, filter(None, cells)))
-            if not (is_comment or is_units or cells == header):
+            if not (_is_comment(cells, len(header), numeric) or is_units or cells == header):
                 rows[f"line {number}"] = _fitted(cells, header, number, separator)
             if len(rows) > MAX_LISTED:
                 raise DomainError(f"it may have at most {MAX_LISTED:,} rows")
@@ -137,6 +138,20 @@ def _records(
         if cells:
             yield last + 1, cells
         last = skipped + reader.line_num
+
+
+def _is_comment(cells: list[str], columns: int, numeric: list[int]) -> bool:
+    """Tell a comment, or a row that was commented out, from a row whose first cell starts with #."""
+    first = cells[0]
+    if not first.startswith("#"):
+        return False
+    has_numbers = any(re.search(r"\d", cells[index]) for index in numeric if 0 < index < len(cells))
+    is_row = len(cells) == columns or (has_numbers and len(cells) < columns)
+    if _ERROR.fullmatch(first) and first == first.upper():
+        return not (is_row or re.search("[/!?]", first))
+    if re.fullmatch("#{3,}", first):  # a number in a column that is too narrow for it
+        return not is_row
+    return 0 in numeric or not is_row
 
 
 def _fitted(cells: list[str], header: list[str], number: int, separator: str) -> list[str]:

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import mpmath
 import pytest
 from flint import arb, fmpq_poly
@@ -44,6 +47,31 @@ def test_multiple_roots_of_a_polynomial():
     polynomial = fmpq_poly([1, 1]) ** 3 * fmpq_poly([5, 1]) * fmpq_poly([4, 0, 1]) ** 2
     roots = prove_all(lambda: enclose_roots(list(map(arb, polynomial.coeffs())), 53))
     assert sorted(map(complex, roots), key=lambda z: (z.real, z.imag)) == [-5, -1, -1, -1, -2j, -2j, 2j, 2j]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_stops_the_search_for_many_zeros():
+    script = """if True:
+        import os, signal, masep
+        from masep._observables import zeros
+        def announced(*arguments, search=zeros.enclose_roots):
+            signal.setitimer(signal.ITIMER_REAL, 1)
+            return search(*arguments)
+        zeros.enclose_roots = announced
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        try:
+            masep.Model(q="1/2", alpha=1, gamma=1, beta=1).zeros(500)
+        except KeyboardInterrupt:
+            os.wait()  # raises, since no child is left
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=25)
+    assert "ChildProcessError" in done.stderr
+
+
+def test_zeros_where_no_process_can_be_started(monkeypatch):
+    expected = list(MODEL.zeros(100))
+    monkeypatch.setattr(sys, "executable", "")
+    assert list(MODEL.zeros(100)) == expected
 
 
 def test_the_limit():

@@ -61,6 +61,7 @@ def test_a_line_of_points_times_an_axis(tmp_path):
         PLAIN.replace(",", " , "),
         "# " + PLAIN.replace(",", "   ") + "# the end\n",
         PLAIN + "#1,1,1\n",
+        PLAIN + "#1E-3,1,1\n#TODO\n########\n# N/A, see 2, 3\n#alpha,beta,L\n",
         PLAIN.replace("1000", '"1,000"'),
         PLAIN.replace("0.25", '"0,25"').replace("1000", "1.00E+03"),
         PLAIN.replace("L\n", "L\n[1/s],[1/s],(sites)\n"),
@@ -78,6 +79,11 @@ def test_a_table_as_people_save_it_gives_the_same_sweep(tmp_path, content):
     expected = sweep_of(tmp_path, PLAIN)
     assert "\n1,0.5,1/3,1,0,0,1000," in expected
     assert sweep_of(tmp_path, content) == expected
+
+
+def test_a_label_that_starts_with_a_hash_keeps_its_row(tmp_path):
+    lines = sweep_of(tmp_path, "run,alpha,beta,note\n#1,1,1,a\n#2,2,1,\n# a comment\n#N/A,3,1\n").splitlines()
+    assert [row["run"] for row in csv.DictReader(lines)] == ["#1", "#2", "#N/A"]
 
 
 def test_tables_from_python(tmp_path):
@@ -99,6 +105,13 @@ def test_tables_from_python(tmp_path):
         ("alpha;beta\n0.5;0,5\n1.250;1\n", "in line 3, alpha = '1.250' could have"),
         ("alpha,beta\n1,1\n\n,2\n", "line 4 has no value for alpha"),
         ("alpha,beta\n2-Mar,1\n", "in line 2, alpha = '2-Mar' is not a finite number"),
+        *(
+            (f"alpha,beta\n1,1\n{error},1\n", "in line 3, alpha = '#")
+            for error in ("#DIV/0!", "#N/A", "#NAME?", "#NV", "#¡REF!", "#ЗНАЧ!", "#GETTING_DATA", "#####")
+        ),
+        ("alpha,beta,name\n1,1,a\n#NV,1\n", "in line 3, alpha = '#NV'"),
+        ("alpha,beta\n1,1\n#N/A,#N/A\n", "in line 3, alpha = '#N/A'"),
+        ("alpha,beta\n1,1\n#REF!,\n", "in line 3, alpha = '#REF!'"),
         ("alpha,beta,Alpha\n1,1,1\n", "2 columns for alpha"),
         ("alpha,beta,gama\n1,1,1\n", "'gama' may be meant for gamma"),
         ("alpha,beta,delta_right\n1,1,1\n", "may be meant for delta"),

@@ -3,12 +3,14 @@
 import csv
 import multiprocessing
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import textwrap
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -101,6 +103,52 @@ def test_a_kill_in_mid_line(tmp_path, expected):
     whole_rows = path.read_bytes().count(b"\n") - 1
     assert f"{60 - whole_rows} computed" in output(f"sweep -o {path} -L 1..60 {RATES}")
     assert sorted_lines(path) == expected
+
+
+@linux_only
+def test_a_failed_write_names_the_file_and_is_resumed(tmp_path, expected):
+    preamble = """
+        import resource
+        sys.dont_write_bytecode = True
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4500, 4500))
+    """
+    path = tmp_path / "a.csv"
+    with running(tmp_path, preamble) as process:
+        message = process.communicate(timeout=60)[1].decode()
+    assert process.returncode == 4
+    assert f"cannot write to {path}: File too large" in message and "the same command resumes" in message
+    assert run(path, **GRID).resumed > 0
+    assert sorted_lines(path) == expected
+
+
+@linux_only
+def test_ctrl_c_with_spawned_workers_prints_nothing(tmp_path):
+    preamble = """
+        from masep.sweep import _local
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _local._can_fork = lambda: False
+        _local._ready = lambda receivers: __import__("time").sleep(0.15) or os.killpg(0, signal.SIGINT)
+    """
+    with running(tmp_path, preamble) as process:
+        assert (process.communicate(timeout=60)[1], process.returncode) == (b"", -signal.SIGINT)
+
+
+def test_two_threads_leave_the_script_in_place(tmp_path, expected, monkeypatch):
+    script, start = sys.modules["__main__"], multiprocessing.context.SpawnProcess.start
+    own = type("Own", (), {"__module__": "__main__"})
+    monkeypatch.setattr(script, "Own", own, raising=False)
+
+    def slow_start(process):
+        time.sleep(0.05)
+        assert pickle.loads(pickle.dumps(own)) is own
+        start(process)
+
+    monkeypatch.setattr(multiprocessing.context.SpawnProcess, "start", slow_start)
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(lambda path: run(path, **GRID, workers=2), paths))
+    assert sys.modules["__main__"] is script
+    assert list(map(sorted_lines, paths)) == [expected, expected]
 
 
 @linux_only
