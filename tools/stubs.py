@@ -50,7 +50,8 @@ from collections.abc import Iterable
 from typing import Literal, Self, overload
 
 from masep._core.arrays import NumberArray
-from masep._core.events import SitesLike
+from masep._core.events import Configurations, SitesLike
+from masep._core.weights import WeightsLike
 from masep._methods import MethodName
 from masep._models import multispecies, single
 from masep._models.base import Ratios
@@ -127,11 +128,11 @@ def method_overloads(method):
     text, result = written_signature(method)
     if " | Rational" not in result:
         return []
-    cases = by_exactness(text.replace(" | NumberArray", ""), result.split()[0])
+    cases = by_exactness(re.sub(r" \| (NumberArray|Configurations)", "", text), result.split()[0])
     if "Table" not in result:
         return cases
-    arrays = re.finditer(r"(\w+): \w+ \| NumberArray( = 1)?", text)
-    tables = [(text.replace(found[0], f"{found[1]}: NumberArray"), "Table") for found in arrays]
+    arrays = re.finditer(r"(\w+): \S+ \| (NumberArray|Configurations)( = 1)?", text)
+    tables = [(text.replace(found[0], f"{found[1]}: {found[2]}"), "Table") for found in arrays]
     return [*cases, *tables, (text, result)]
 
 

@@ -81,14 +81,14 @@ class Symmetric(ClosedForm):
         from_right = (self.left_length + site - 1) / (self.extra_length + L - 1)
         return [lift(left + excess * from_right) for left, excess in self.densities]
 
-    def joint(self, L: int, events: Sequence[tuple[int, int]], lift: Lift) -> Scalar:
-        """Return the probability that the sites, in rising order, hold the labels that they are paired with.
+    def joint(self, L: int, weights: Sequence[tuple[int, Sequence[Scalar]]], lift: Lift) -> Scalar:
+        """Return the mean of the product of weights. Sites rise, and each has a weight for each label.
 
         Given that n earlier sites are from the right, the next is so as if those n were taken out.
         """
         terms = [lift(fmpq(1))]  # by the number of sites that bring their excess
-        for site, label in events:
-            left, excess = self.densities[label]
+        for site, by_label in tracked(weights, "sites"):
+            left, excess = (dot(by_label, part) for part in zip(*self.densities, strict=True))
             raised = (
                 term * (excess * (self.left_length + site - 1 - n) / (self.extra_length + L - 1 - n))
                 for n, term in enumerate(terms)

@@ -60,10 +60,10 @@ def letters_lost_bits(q: fmpq, L: int) -> int:
     return L.bit_length() + steps * int((2 + 6 / (gap * max(steps, 1))).floor()).bit_length()
 
 
-def walk_work(rates: Rates, L: int, bits: float, exact: bool) -> Work:
+def walk_work(rates: Rates, L: int, bits: float, exact: bool, weights: Sequence[Scalar] = ()) -> Work:
     """Count the work of multiplying out L tridiagonal matrices. Exact steps take long numbers times short."""
     if exact:
-        long = 64 * L + 2 * exact_bits(rates, L)
+        long = 64 * L + 2 * exact_bits(rates, L, weights)
         return Work(2 * L * L) + Work.lopsided(L * L / 4, long, max(L, 1), held=L)
     return Work(30 * L + 1.25 * L * L, bits, held=8 * L)
 

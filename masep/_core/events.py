@@ -1,8 +1,9 @@
-"""The argument of a correlation, which says what species some sites hold."""
+"""The arguments that say what species some sites hold: events, and whole configurations."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
+from masep._core.arrays import MAX_ENTRIES, Array
 from masep._core.reading import MAX_SITES, read_list, read_sites
 from qfuncs import DomainError
 from qfuncs.proving import abbreviate, read_integer
@@ -12,6 +13,7 @@ from qfuncs.typing import IntegerLike
 MAX_CONNECTED_SITES = 12
 
 SitesLike: TypeAlias = Mapping[int, IntegerLike] | Iterable[tuple[IntegerLike, IntegerLike]]
+Configurations: TypeAlias = Iterable["Iterable[IntegerLike] | Configurations"]
 # A site counted from 1, and the label that it holds.
 Event: TypeAlias = tuple[int, int]
 
@@ -39,3 +41,23 @@ def read_events(sites: SitesLike, L: int, N: int, connected: bool) -> list[Event
         (site, read_integer(label, f"the species at site {site}", 0, N))
         for site, (_, label) in zip(numbers, pairs, strict=True)
     ]
+
+
+def read_configurations(value: object, N: int, most_sites: int) -> Array[tuple[int, ...]]:
+    """Read a list of labels, or an array of any shape whose last axis runs along the lattice."""
+    entries = read_list(
+        value, "configuration", f"[0, {N}, 1]", MAX_ENTRIES if hasattr(value, "__len__") else most_sites
+    )
+    shape = getattr(value, "shape", ())
+    if len(shape) > 1 or (entries and isinstance(entries[0], Iterable) and not isinstance(entries[0], str)):
+        rows = [read_configurations(entry, N, most_sites) for entry in entries]
+        configurations = tuple(configuration for row in rows for configuration in row.entries)
+        if len({row.shape for row in rows}) > 1 or len(set(map(len, configurations))) > 1:
+            raise DomainError("configuration must be rectangular: all its rows need the same number of sites")
+        return Array(configurations, (len(rows), *(rows[0].shape if rows else shape[1:-1])))
+    if len(entries) > most_sites:
+        raise DomainError(f"configuration must have at most {most_sites:,} entries")
+    labels = (int(entry) if type(entry).__name__ in ("bool", "bool_") else entry for entry in entries)
+    return Array(
+        (tuple(read_integer(label, f"configuration[{i}]", 0, N) for i, label in enumerate(labels)),), ()
+    )

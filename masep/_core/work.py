@@ -18,7 +18,6 @@ from qfuncs.proving import at_precision, read_exact
 from qfuncs.typing import NumberLike
 
 MAX_BYTES = 3 * 10**9
-DROP_EXACT = "drop exact=True and ask for the digits that you need"
 # What a number takes in Python besides its digits.
 OBJECT_BYTES = 100
 # The time of a multiplication grows like this power of the bits.
@@ -159,20 +158,6 @@ def check_work(work: Work, cause: str, advice: str) -> None:
         other = "raise the limit with masep.work_limit"
     advice = ", or ".join(filter(None, (advice, other)))
     raise WorkLimitError(f"the work for {cause} is {cost}" + f": {advice}" * bool(advice))
-
-
-def check_length(L: int, work_at: Callable[[int], Work], exact: bool) -> None:
-    """Refuse planned work that grows with L and is past the limit, and name an L that is within it."""
-    if fits(work := work_at(L)):
-        return
-    within, past = -1, L
-    while past - within > 1:
-        trial = (within + past) // 2
-        within, past = (trial, past) if fits(work_at(trial)) else (within, trial)
-    advice = DROP_EXACT if exact else "ask for fewer digits"
-    check_work(
-        work, f"L = {L:,}", f"L up to {within:,} is within the limit; {advice}" if within > 0 else advice
-    )
 
 
 def check_pass(work: Work) -> None:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 from masep._algebra import estimates
@@ -87,7 +87,7 @@ class Method(ABC):
             return Obstacle(self.name, obstacle)
         request = self.request
         factor = runs * (_SERIES_OPERATIONS[request.exact] if request.fugacities.have_series else 1)
-        formula = formula or partial(self.run, request.fugacities)
+        formula = formula or (lambda lift: self.run(request.fugacities.lifted(lift), lift))
         return Plan(self.name, formula, lambda bits: self.count(bits) * factor, self.guard + guard)
 
     def summed_over_lengths(self, count: Callable[[int], Work]) -> Work:

@@ -14,10 +14,11 @@ from typing import Any, NoReturn, Self, TypeAlias
 from flint import fmpq
 
 from masep._core.arrays import NumberArray, read_lengths
-from masep._core.events import Event, SitesLike, read_events
-from masep._core.plan import Job, cheapest, run_jobs
-from masep._core.reading import read_length, read_list, read_sites
-from masep._core.work import one_call
+from masep._core.events import Configurations, Event, SitesLike, read_configurations, read_events
+from masep._core.plan import Job, run_jobs
+from masep._core.reading import read_length, read_sites
+from masep._core.weights import WeightsLike, read_weights, read_window
+from masep._core.work import MAX_BYTES, OBJECT_BYTES, one_call
 from masep._methods.base import Request
 from masep._methods.coefficients import MAX_TABLE_LENGTH
 from masep._methods.recursion import MAX_RECURSION_LENGTH
@@ -27,11 +28,20 @@ from masep._rates.base import Frame
 from masep._rates.fugacities import Fugacities
 from masep._rates.phase import Phase, phase_of
 from qfuncs import DomainError
-from qfuncs.proving import Exact, read_integer, target_bits, to_mpq, to_table
-from qfuncs.typing import IntegerLike, NumberLike, Rational, Real, Table
+from qfuncs.proving import Exact, height, read_integer, target_bits, to_mpq, to_table
+from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
 
 # Each entry is a ratio r_j, or the pair of rates that form it.
 Ratios: TypeAlias = Iterable[NumberLike | Sequence[NumberLike]]
+
+
+def _most_rows(rates: Rates, dps: IntegerLike | None, exact: bool) -> int:
+    """Return for how many sites a table of densities fits in memory."""
+    bits = target_bits(dps)
+    if exact:  # the size at q = 1; for other q, the limit on time comes first
+        bits = 2 * sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta, *rates.r)))
+    # The balls of two passes and the rounded numbers can all be alive at once.
+    return MAX_BYTES // (3 * (OBJECT_BYTES + bits // 8) * (rates.species + 1))
 
 
 class Process(ABC):
@@ -117,13 +127,15 @@ class Process(ABC):
         self,
         L: IntegerLike,
         species: IntegerLike | None = None,
+        sites: range | IntegerLike | None = None,
         *,
         dps: IntegerLike | None = None,
         exact: bool = False,
     ) -> Table:
-        """Return P_0 … P_L, the probability of each number of one ``species``, where 0 is holes. L ≤ 10⁶.
+        """Return P_0, P_1, …, the probability of each number of one ``species``, where 0 is holes.
 
-        By default it counts all middle particles, or with one species the particles.
+        By default it counts all middle particles, or with one species the particles. ``sites`` is a range
+        of up to 10⁶ sites, counted from 1, and by default the whole lattice.
 
         >>> import masep
         >>> model = masep.Model(q=1, alpha=1, gamma=1, beta=1)
@@ -132,13 +144,73 @@ class Process(ABC):
         >>> print(*model.number_distribution(2, species=0, exact=True))
         37/60 11/30 1/60
         """
-        from masep._observables.coefficients import distribution_offers
+        from masep._observables.windows import number_distribution
 
-        request = self._request((self._read_table_length(L),), dps, exact)
-        label = None
-        if species is not None or self.N == 1:
-            label = self._frame.label(read_integer(1 if species is None else species, "species", 0, self.N))
-        return to_table(cheapest(request, lambda asked: distribution_offers(asked, label)).run())
+        length = self._read_table_length(L) if sites is None else read_length(L, lowest=1)
+        window = self._read_window(length, sites)
+        if window.stop - window.start > MAX_TABLE_LENGTH:
+            raise DomainError(
+                f"sites must hold at most {MAX_TABLE_LENGTH:,} sites; number_cumulants takes more"
+            )
+        request = self._request((length,), dps, exact)
+        return to_table(number_distribution(request, window, self._read_counted(species)))
+
+    @one_call
+    def number_cumulants(
+        self,
+        L: IntegerLike,
+        order: IntegerLike,
+        species: IntegerLike | None = None,
+        sites: range | IntegerLike | None = None,
+        *,
+        dps: IntegerLike | None = None,
+        exact: bool = False,
+    ) -> Table:
+        """Return the mean, the variance and the further cumulants, up to ``order``, of a number of particles.
+
+        ``species`` and ``sites`` are as for ``number_distribution``, but the range may have any length. The
+        number of particles on the first sites is the height function, up to a linear change.
+
+        >>> import masep
+        >>> tasep = masep.SingleSpecies(q=0, alpha=1, beta=1)
+        >>> print(*tasep.number_cumulants(3, 2, sites=range(1, 3), exact=True))
+        8/7 20/49
+        """
+        from masep._observables.windows import MAX_ORDER, number_cumulants
+
+        length, count = read_length(L, lowest=1), read_integer(order, "order", 1, MAX_ORDER)
+        request, window = self._request((length,), dps, exact), self._read_window(length, sites)
+        return to_table(number_cumulants(request, window, self._read_counted(species), count))
+
+    @one_call
+    def expectation(
+        self, L: IntegerLike, weights: WeightsLike, *, dps: IntegerLike | None = None, exact: bool = False
+    ) -> Inexact | Rational:
+        """Return the mean of a product of weights, from {site or range of sites: [w_0, …, w_N]}.
+
+        Each site named contributes the weight of the label that it holds. Sites count from 1, and the ranges
+        must not overlap. ``correlation`` is the case of zeros and ones.
+
+        >>> import masep
+        >>> tasep = masep.SingleSpecies(q=0, alpha=1, beta=1)
+        >>> print(tasep.expectation(3, {range(1, 3): [1, 2], 3: [1, 0]}, exact=True))
+        23/14
+        """
+        from masep._observables.local import expectation
+        from masep._words.word import Run
+
+        frame, length = self._frame, read_length(L)
+        request, runs = self._request((length,), dps, exact), []
+        for window, entries in frame.by_site(read_weights(weights, length, self.N)):
+            by_depth = Fugacities.by_label(frame.rates, frame.by_label(list(entries)))
+            if exact and not by_depth.are_real:
+                raise DomainError(
+                    "exact=True needs real weights, since an exact result is one rational number"
+                )
+            if any(entry != 1 for entry in entries):
+                runs.append(Run(frame.window(length, window).start, window.stop - window.start, by_depth))
+        value: Inexact | Rational = expectation(request, tuple(runs))
+        return value
 
     @one_call
     def profile(
@@ -157,34 +229,48 @@ class Process(ABC):
         >>> [str(density) for density in masep.Model(q=1, alpha=1, beta=1).profile(3, exact=True)[:, 2]]
         ['3/4', '1/2', '1/4']
         """
-        from masep._observables.profile import profile, profile_at
+        from masep._observables.local import profile
 
-        frame = self._frame
+        frame, most = self._frame, _most_rows(self._rates, dps, exact)
         if sites is None:
-            rows = frame.by_site(profile(frame.rates, L, dps, exact))
+            length = read_length(L, 0, most, "name some sites, or use densities for the averages over all")
+            rows = frame.by_site(profile(self._request((length,), dps, exact), range(1, length + 1)))
         else:
             length = read_length(L, lowest=1)
             standard = [frame.site(length, site) for site in read_sites(sites, length, "sites")]
-            rows = profile_at(self._request((length,), dps, exact), standard, dps)
+            if len(standard) > most:
+                raise DomainError(f"sites must have at most {most:,} entries at this number of digits")
+            rows = profile(self._request((length,), dps, exact), standard)
         return to_table([value for row in rows for value in frame.by_label(row)], (len(rows), self.N + 1))
 
     @one_call
     def probability(
-        self, configuration: Iterable[IntegerLike], *, dps: IntegerLike | None = None, exact: bool = False
-    ) -> Real | Rational:
+        self,
+        configuration: Iterable[IntegerLike] | Configurations,
+        *,
+        dps: IntegerLike | None = None,
+        exact: bool = False,
+    ) -> Real | Rational | Table:
         """Return the stationary probability of a list of labels from 0 to N, left site first.
+
+        True and False count as 1 and 0. An array with a configuration in each row gives an array.
 
         >>> import masep
         >>> masep.Model(q=0, alpha=1, beta=1).probability([2, 0], exact=True)
         mpq(2,5)
         """
-        from masep._observables.probability import probability
+        from masep._observables.local import probability_job
 
-        entries = read_list(configuration, "configuration", f"[0, {self.N}, 1]", MAX_RECURSION_LENGTH)
-        labels = [read_integer(entry, f"configuration[{i}]", 0, self.N) for i, entry in enumerate(entries)]
-        sites = self._frame.by_site(list(map(self._frame.label, labels)))
-        value: Real | Rational = probability(self._request((len(sites),), dps, exact), sites, dps)
-        return value
+        frame, rows = self._frame, read_configurations(configuration, self.N, MAX_RECURSION_LENGTH)
+        target_bits(dps)  # an empty array would let a bad dps pass
+        jobs = {}
+        for row in dict.fromkeys(rows.entries):
+            events = [
+                (frame.site(len(row), site), frame.label(label)) for site, label in enumerate(row, start=1)
+            ]
+            jobs[row] = probability_job(self._request((len(row),), dps, exact), events)
+        found = dict(zip(jobs, run_jobs(list(jobs.values())), strict=True))
+        return rows.like([found[row][0] for row in rows.entries])
 
     @one_call
     def correlation(
@@ -205,10 +291,10 @@ class Process(ABC):
         >>> tasep.correlation(6, {2: 1, 4: 1}, exact=True)
         mpq(628,7485)
         """
-        from masep._observables.correlation import correlation
+        from masep._observables.correlations import correlation
 
         request, events = self._read_events(L, sites, connected, dps, exact)
-        value: Real | Rational = correlation(request, events, bool(connected), dps)
+        value: Real | Rational = correlation(request, events, bool(connected))
         return value
 
     @one_call
@@ -230,10 +316,12 @@ class Process(ABC):
         >>> print(*tasep.correlation_profile(3, {1: 1}, connected=True, exact=True)[:, 1])
         45/196 -1/28 -3/196
         """
-        from masep._observables.correlation import correlation_profile
+        from masep._observables.correlations import correlation_profile
 
         request, events = self._read_events(L, sites, connected, dps, exact)
-        rows = self._frame.by_site(correlation_profile(request, events, bool(connected), dps))
+        most = _most_rows(self._rates, dps, exact) >> (len(events) if connected else 0)
+        read_length(request.longest, 1, most, "correlation takes single sites")
+        rows = self._frame.by_site(correlation_profile(request, events, bool(connected)))
         return to_table([value for row in rows for value in self._frame.by_label(row)], (len(rows), -1))
 
     @property
@@ -283,6 +371,16 @@ class Process(ABC):
         events = read_events(sites, length, self.N, connected)
         standard = [(frame.site(length, site), frame.label(label)) for site, label in events]
         return self._request((length,), dps, exact), standard
+
+    def _read_window(self, L: int, sites: object) -> range:
+        return self._frame.window(L, read_window(sites, L))
+
+    def _read_counted(self, species: IntegerLike | None) -> list[int]:
+        """Return the standard labels of the species named, or by default of those that ξ counts."""
+        labels = (
+            self._rates.counted_by_xi if species is None else [read_integer(species, "species", 0, self.N)]
+        )
+        return list(map(self._frame.label, labels))
 
     def _by_species(
         self,

@@ -42,12 +42,6 @@ def coefficient_offers(request: Request, label: int = 1, scale: Scale | None = N
 
 def distribution_offers(request: Request, label: int | None) -> Iterable[Offer]:
     """Offer the probability of each number of one species, or for None of all middle particles."""
-    rates, L = request.rates, request.longest
-    present = rates.present_species()
-    if not present or (label and label not in present):
-        number = L if label == 0 else 0
-        certain = [fmpq(0)] * number + [fmpq(1)] + [fmpq(0)] * (L - number)
-        return [Plan("closed_form", lambda lift: certain, lambda bits: Work(L))]
 
     def normalised(values: Sequence[Scalar], lift: Lift) -> list[Scalar]:
         factor = 1 / sum(values)

@@ -72,6 +72,10 @@ class Rates(ABC):
         """Z_L is that of ⟨W|V⟩ = 1, times (abcd;q)_L and the L-th power of this."""
         return fmpq(1)
 
+    def first_pole(self) -> int | None:
+        """Return k if Z_L with ⟨W|V⟩ = 1 has a pole for every L > k."""
+        return None
+
     def current_factor(self, L: int, lift: Lift) -> Scalar:
         """Return the current on L sites over Z_{L−1}/Z_L."""
         return 1
@@ -109,6 +113,9 @@ class Frame(NamedTuple):
     def site(self, L: int, site: int) -> int:
         """Translate a site counted from 1, in either direction."""
         return L + 1 - site if self.reverses_sites else site
+
+    def window(self, L: int, sites: range) -> range:
+        return range(L + 2 - sites.stop, L + 2 - sites.start) if self.reverses_sites else sites
 
     def by_label(self, entries: list[_Entry]) -> list[_Entry]:
         return entries[::-1] if self.swaps_labels else entries

@@ -1,10 +1,11 @@
 """The weight that each site gains for the species on it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import arb_series, fmpq, fmpq_series
 
+from masep._core.results import Lift, keep_exact
 from masep._rates.base import Rates
 from qfuncs.proving import Scalar, is_exact
 
@@ -42,6 +43,13 @@ class Fugacities:
         by_label = dict(zip(rates.species_by_depth(), self.middle, strict=True))
         return [self.hole, *(by_label[label] for label in sorted(by_label)), self.fastest]
 
+    def mapped(self, change: Callable[[Scalar], Scalar]) -> "Fugacities":
+        return Fugacities(tuple(map(change, self.middle)), change(self.fastest), change(self.hole))
+
+    def lifted(self, lift: Lift) -> "Fugacities":
+        """Take the power series into the arithmetic of ``lift``, and leave the numbers exact."""
+        return self.mapped(lambda value: value if is_exact(value) else lift_weight(value, lift))
+
     @property
     def values(self) -> tuple[Scalar, ...]:
         return (*self.middle, self.fastest, self.hole)
@@ -58,3 +66,9 @@ class Fugacities:
     @property
     def have_series(self) -> bool:
         return not all(map(is_exact, self.values))
+
+
+def lift_weight(weight: Scalar, lift: Lift) -> Scalar:
+    if isinstance(weight, fmpq_series) and lift is not keep_exact:
+        return arb_series(list(map(lift, weight.coeffs())), prec=weight.prec)
+    return lift(weight)

@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from masep._algebra import species
-from masep._algebra.matrices import close, closing_vector, counting_matrix, site_matrix, walk
+from masep._algebra.matrices import close, closing_vector, counting_matrix, letter_matrices, site_matrix, walk
 from masep._core.results import keep_exact
 from masep._core.work import Work, WorkLimitError, check_work
-from masep._observables.probability import weight
 from masep._rates import Rates, SingleRates
+from masep._words.memories import sequence_weight
 from masep.symbolic._ring import Field, Quotient
 from qfuncs.proving import Scalar
 
@@ -49,12 +49,14 @@ class Weights:
         return self._within_limits(unscaled, L)
 
     def weight(self, labels: Sequence[int]) -> Quotient:
+        rates, lift = self._standard, self.field.in_factors
+
         def unscaled(length: int) -> Scalar:
-            return weight(
-                self._standard,
-                [labels[i * len(labels) // length] for i in range(length)],
-                self.field.in_factors,
-            )
+            sites = [labels[i * len(labels) // length] for i in range(length)]
+            word = [2 if label == rates.species else min(label, 1) for label in sites]
+            ((row, divisor),) = deque(walk(letter_matrices(rates, length + 1, lift), word, lift), maxlen=1)
+            middle = sequence_weight(rates, [label for label in sites if 0 < label < rates.species], lift)
+            return close(row, closing_vector(rates, length + 1, lift)) * middle / divisor
 
         return self._within_limits(unscaled, len(labels))
 

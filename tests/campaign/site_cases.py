@@ -1,6 +1,8 @@
 """Cases for single sites and single coefficients of both models."""
 
 from fractions import Fraction
+from functools import partial
+from itertools import pairwise
 
 import mpmath
 from flint import ctx
@@ -10,12 +12,9 @@ from campaign.masep_cases import draw_model as draw_two_species
 from campaign.masep_cases import draw_q, draw_special
 from masep import SingleSpecies
 from masep._algebra.normalisation import is_past_poles
+from masep._core.plan import only_route
 from masep._core.results import evaluate
-from masep._observables import profile
 from masep._observables.one_coefficient import middle, particles
-from masep._observables.profile.long_lattice import LongLattice
-from masep._observables.profile.plan import choose_plan
-from qfuncs.proving import target_bits
 
 
 def draw_model(rng):
@@ -41,19 +40,32 @@ def _draw_length(rng, model, lengths):
     return L
 
 
-def sites_against_the_table(rng):
+def _by_both_routes(rng, draw_call):
     model, dps = draw_model(rng), rng.choice([5, 15, 30])
-    L = _draw_length(rng, model, [2, 7, 60, 250])
-    sites = sorted(rng.sample(range(1, L + 1), rng.choice([1, 2, L])))
-    lattice = LongLattice(model._request((L,), dps, exact=False), sites)
-    plan = choose_plan(model._rates, L, target_bits(dps + 5), exact=False)
+    if model.N == 2 and model.q <= 0.5 and rng.random() < 0.3:
+        model = model.replace(r=rng.choice([["2/3"], [3, "1/2"]]))
+    call = draw_call(model, _draw_length(rng, model, [2, 7, 60, 250 // model.N]))
+    with only_route("resolvent"):
+        values = call(dps=dps)
+    with only_route("walk"):
+        assert_close(values, call(dps=dps + 5), dps)
 
-    def table(lift):
-        rows = list(profile._weights(model._rates, L, plan, lift))
-        return [weight / sum(rows[site - 1]) for site in sites for weight in rows[site - 1]]
 
-    values = evaluate(lambda lift: [entry for row in lattice.densities(lift) for entry in row], dps, False)
-    assert_close(values, evaluate(table, dps + 5, False), dps)
+def sites_against_the_walk(rng):
+    def draw_call(model, L):
+        return partial(model.profile, L, rng.sample(range(1, L + 1), rng.choice([1, 2, L])))
+
+    _by_both_routes(rng, draw_call)
+
+
+def weights_against_the_walk(rng):
+    def draw_call(model, L):
+        cuts = sorted(rng.sample(range(1, L + 2), min(L + 1, 4)))
+        choices = ["1/10", "9/10", 1, 1, "11/10", 2]
+        ranges = [range(*ends) for ends in pairwise(cuts)][:: rng.choice([1, 2])]
+        return partial(model.expectation, L, {sites: rng.choices(choices, k=model.N + 1) for sites in ranges})
+
+    _by_both_routes(rng, draw_call)
 
 
 def ends_against_the_current(rng):
@@ -92,7 +104,8 @@ def long_coefficient_against_more_digits(rng):
 
 
 CASES = {
-    "sites": sites_against_the_table,
+    "sites": sites_against_the_walk,
+    "weights": weights_against_the_walk,
     "ends of a long lattice": ends_against_the_current,
     "one coefficient": coefficient_against_the_table,
     "long coefficient": long_coefficient_against_more_digits,

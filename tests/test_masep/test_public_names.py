@@ -93,6 +93,4 @@ def test_a_current_loads_neither_logging_nor_the_other_observables():
     program = "import masep, sys; masep.Model(q='1/2', alpha=1, beta=1).current(99); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "masep._observables.partition" in loaded
-    assert not {"logging", "numpy", "masep._observables.profile", "masep._observables.coefficients"} & {
-        *loaded
-    }
+    assert not {"logging", "numpy", "masep._words", "masep._observables.coefficients"} & {*loaded}

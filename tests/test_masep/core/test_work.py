@@ -8,7 +8,9 @@ from support import assert_close
 from masep import DomainError, Model, PrecisionError, WorkLimitError, work_limit
 from masep._algebra.estimates import walk_work
 from masep._core import work
-from masep._observables.profile.plan import choose_plan
+from masep._core.plan import least_work
+from masep._words.choice import offers
+from masep._words.word import Query
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
 
@@ -51,9 +53,10 @@ def test_the_limit_covers_a_whole_array(call):
     [("1/2", [], 536), ("1/2", ["2/3", "5/2"], 117), (2, ["2/3"], 130), ("0.999", ["2/3"], 80)],
 )
 def test_exact_profiles_of_some_minutes_are_let_in(q, r, L):
-    rates = MODEL.replace(q=q, r=r)._rates
-    assert work.fits(choose_plan(rates, L, 0, exact=True).work(rates, L))
-    assert not work.fits(choose_plan(rates, 2 * L, 0, exact=True).work(rates, 2 * L))
+    model = MODEL.replace(q=q, r=r)
+    short, long = (Query.of(model._request((n,), 15, True), [()], range(1, n + 1)) for n in (L, 2 * L))
+    assert work.fits(least_work(short, offers))
+    assert not work.fits(least_work(long, offers))
 
 
 def test_an_exact_walk_with_short_factors_is_let_in():

@@ -3,7 +3,6 @@ import itertools
 import mpmath
 import numpy as np
 import pytest
-from flint import arb
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,10 +10,6 @@ from strategies import models, single_models
 from support import assert_close, reference
 
 from masep import DomainError, Model, SingleSpecies, WorkLimitError, enumeration
-from masep._core.results import keep_exact
-from masep._observables.correlation import walk
-from masep._observables.correlation.memories import ByContent, ByGaps
-from qfuncs.proving import at_precision, to_ball
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
 LONG = 10**12 + 1
@@ -48,35 +43,6 @@ def test_the_enumerated_cumulants_are_those_of_the_textbook():
 
     third = p(1, 2, 3) - p(1) * p(2, 3) - p(2) * p(1, 3) - p(3) * p(1, 2) + 2 * p(1) * p(2) * p(3)
     assert enumeration.correlation(MODEL, 4, {1: 1, 2: 2, 3: 0}, connected=True) == third
-
-
-def force(monkeypatch, memory):
-    monkeypatch.setattr(walk, "_counts", lambda *_: {memory: (1, 1)})
-
-
-@pytest.mark.parametrize("memory", [ByContent, ByGaps])
-@pytest.mark.parametrize("sites", [{2: 3}, {1: 4, 3: 2}, {1: 1, 2: 3, 4: 3}])
-def test_each_memory_with_five_species(monkeypatch, memory, sites):
-    force(monkeypatch, memory)
-    model = MODEL.replace(r=[2, "1/2", 3])
-    expected = enumeration.correlation_profile(model, 4, sites)
-    assert np.array_equal(model.correlation_profile(4, sites, exact=True), expected)
-
-
-@pytest.mark.parametrize("memory", [ByContent, ByGaps])
-def test_a_cut_planned_for_few_bits_holds_the_exact_weights(monkeypatch, memory):
-    force(monkeypatch, memory)
-    rates, L, events = Model(q="1/3", alpha="1/5", gamma=2, beta=1, r=[2, 3])._rates, 9, [(3, 2), (5, 1)]
-    exact = walk.Walk(rates, L, events, True, keep_exact, 0).weights()
-
-    def compare():
-        cut = walk.Walk(rates, L, events, True, to_ball, 4)
-        assert cut.kept < L - 3
-        for enclosure, value in zip(map(arb, cut.weights()), exact, strict=True):
-            assert enclosure.contains(arb(value))
-            assert enclosure.rad() <= arb(value) / 8
-
-    at_precision(300, compare)
 
 
 def test_the_covariances_add_up_to_the_variance():
@@ -180,12 +146,12 @@ def test_bad_sites(L, sites, message):
 
 
 def test_the_limits():
-    with pytest.raises(DomainError, match="from 1 to 20,000"):
-        MODEL.correlation(10**5, {1: 1, 2: 1})
+    with pytest.raises(DomainError, match="from 0 to 20,000"):
+        MODEL.correlation(10**5, {1: 1, 2: 1}, exact=True)
     with pytest.raises(DomainError, match="at most 12 entries with connected=True"):
         MODEL.correlation(20, dict.fromkeys(range(1, 14), 1), connected=True)
     with pytest.raises(WorkLimitError, match="is within the limit"):
-        MODEL.replace(r=[1] * 8).correlation(10**4, {1: 2, 5: 3})
+        MODEL.replace(q=2, r=[1] * 8).correlation(10**4, {1: 2, 5: 3})
 
 
 def test_one_site_of_a_long_lattice():

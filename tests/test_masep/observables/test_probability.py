@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import models
 from support import assert_close
 
-from masep import DomainError, Model, enumeration
+from masep import DomainError, Model, SingleSpecies, enumeration
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10", r=["2/3", "5/2"])
 
@@ -50,7 +50,7 @@ def test_the_empty_lattice_gives_the_partition_function():
         ([0, 5], r"configuration\[1\] must be an integer from 0 to 4"),
         ([-1], r"configuration\[0\]"),
         ([0.5], r"configuration\[0\]"),
-        ([[0, 1]], r"configuration\[0\]"),
+        ([[0, 1], 2], "must be a list"),
         ("021", "must be a list"),
         (3, "must be a list"),
         (itertools.repeat(0), "at most 20,000"),
@@ -64,3 +64,16 @@ def test_bad_configurations(sites, message):
 def test_a_long_exact_probability_is_refused():
     with pytest.raises(DomainError, match="drop exact=True"):
         MODEL.probability([1] * 5000, exact=True)
+
+
+def test_arrays_and_booleans():
+    model = SingleSpecies(q=3, alpha=1, beta="1/2", gamma=2, delta="1/5")
+    states = enumeration.stationary_state(model, 3)
+    rows = np.array([[[1, 0, 1], [0, 0, 1]], [[1, 0, 1], [1, 1, 1]]])
+    expected = [[states[tuple(row)] for row in pair] for pair in rows.tolist()]
+    for table in (rows, rows.astype(bool), rows.astype(bool).tolist()):
+        assert model.probability(table, exact=True).tolist() == expected
+    assert model.probability([True, False, True], exact=True) == states[1, 0, 1]
+    assert model.probability(np.zeros((0, 3), int)).shape == (0,)
+    with pytest.raises(DomainError, match="rectangular"):
+        model.probability([[0, 1], [1]])

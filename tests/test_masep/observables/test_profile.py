@@ -1,7 +1,6 @@
 import mpmath
 import numpy as np
 import pytest
-from flint import arb
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,10 +8,7 @@ from strategies import models
 from support import assert_close, reference
 
 from masep import DomainError, Model, SingleSpecies, enumeration
-from masep._algebra import species
-from masep._observables import profile as _profile
-from masep._observables.profile.plan import ProfilePlan, choose_plan
-from qfuncs.proving import at_precision, to_ball
+from masep._words import walk
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
 LOW_DENSITY = MODEL.replace(alpha="1/5", gamma="9/10")
@@ -44,28 +40,9 @@ def test_extreme_rates(q, small, large):
 @pytest.mark.parametrize("r", [["2/3"], ["40", "1/1000"], ["2/3", "5/2", "3", "1/7"]])
 def test_the_truncated_expansion_against_exact_counts(r):
     model, L = LOW_DENSITY.replace(q="1/10", alpha="1/50", r=r), 26
-    assert not choose_plan(model._rates, L, 37, exact=False).by_counts
     expected = model.profile(L, exact=True)
     assert expected[0, model.N - 1] < 1e-12
     assert_close(model.profile(L, dps=10), expected, 10)
-
-
-@pytest.mark.parametrize("tolerance", [2**-3, 2**-12])
-def test_a_coarse_cut_still_encloses_every_entry(monkeypatch, tolerance):
-    model, L = LOW_DENSITY.replace(r=["2/3", "5/2"]), 24
-    rates, expected = model._rates, model.profile(L, exact=True)[:, [0, 1, 3, 2, 4]]
-    monkeypatch.setattr(species, "cut_tolerance", lambda q, lift: arb(tolerance))
-
-    def check():
-        for row, wanted in zip(
-            _profile._weights(rates, L, ProfilePlan(False, L, 200), to_ball), expected, strict=True
-        ):
-            for weight, density in zip(row, wanted, strict=True):
-                ball = weight / sum(row)
-                assert ball.contains(arb(int(density.numerator)) / int(density.denominator))
-                assert 1e-20 < ball.rad() / ball.mid() < 4 * tolerance
-
-    at_precision(200, check)
 
 
 @pytest.mark.parametrize("model", [MODEL, MODEL.replace(beta="1/10"), LOW_DENSITY.replace(r=["2/3", "5/2"])])
@@ -74,12 +51,6 @@ def test_the_profile_averages_to_the_densities(model):
     with mpmath.workdps(30):
         assert_close(table.sum(axis=0) / 200, model.densities(200, dps=20), 19)
         assert_close(table[0, 0] * (model.alpha + model.gamma), model.current(200, dps=20), 19)
-
-
-def test_counts_lose_few_bits_to_huge_ratios():
-    rates = MODEL.replace(r=["1e9", "1e9"])._rates
-    rows = at_precision(100, lambda: list(_profile._weights(rates, 40, ProfilePlan(True, 40, 100), to_ball)))
-    assert min(weight.rel_accuracy_bits() for row in rows for weight in row) > 75
 
 
 def test_reverse_bias_keeps_tiny_entries_accurate():
@@ -93,8 +64,8 @@ def test_reverse_bias_keeps_tiny_entries_accurate():
 def test_recomputing_partial_products_changes_nothing(monkeypatch, r):
     model = MODEL.replace(r=r)
     expected = model.profile(21, exact=True)
-    monkeypatch.setattr(_profile, "_KEPT_BYTES", 0)
-    monkeypatch.setattr(_profile, "_LEAST_KEPT", 2)
+    monkeypatch.setattr(walk, "_KEPT_BYTES", 0)
+    monkeypatch.setattr(walk, "_LEAST_KEPT", 2)
     assert np.array_equal(model.profile(21, exact=True), expected)
 
 
@@ -111,10 +82,9 @@ def test_species_that_never_enter_are_exactly_absent():
         (MODEL, -1, {}, "L must be an integer"),
         (MODEL, 2.5, {}, "L must be an integer"),
         (MODEL, 10**18, {}, "densities"),
-        (MODEL.replace(q=2), 30_000, {}, "L must be an integer from 0 to 20,000"),
-        (MODEL.replace(r=[1]), 10**9, {"sites": [1]}, "one or two species with q well below 1"),
+        (MODEL.replace(q=2), 30_000, {}, "walk needs L from 0 to 20,000"),
         (MODEL, 10**9, {"sites": [1], "exact": True}, "no exact=True"),
-        (MODEL.replace(q="0.999999"), 10**9, {"sites": [1]}, "fewer digits or sites, or a smaller q"),
+        (MODEL.replace(q="0.999999", r=[1]), 10**9, {"sites": [1]}, "is within the limit"),
         (MODEL, 10**9, {"sites": range(1, 10**4), "dps": 10**5}, "sites must have at most"),
         (
             SingleSpecies(q="1/2", alpha=0, beta=1, delta=1),

@@ -18,9 +18,9 @@ REACH = 4
 
 def points_needed(bound: arb, sample: arb) -> float:
     """Estimate how many points bring the error down to the radius of a sample."""
-    return (
-        2 + max(0, float((bound / sample.rad()).log()) / math.log(REACH)) if bound.is_finite() else math.inf
-    )
+    if not bound.is_finite():
+        return math.inf
+    return 2 + (max(0, float((bound / sample.rad()).log()) / math.log(REACH)) if bound > 0 else 0)
 
 
 def interpolate(

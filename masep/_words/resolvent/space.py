@@ -1,0 +1,141 @@
+"""The space in which a run of any length is crossed in one step."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+
+from flint import acb, arb
+
+from masep._rates import Rates
+from masep._words.product import Front, Join
+from masep._words.resolvent import sites, vectors
+from masep._words.resolvent.boundary import Boundary, geometric_norm
+from masep._words.resolvent.cuts import Cuts, drift_of, is_long
+from masep._words.resolvent.letters import Foot, Operator
+from masep._words.resolvent.powers import Contour, Powers
+from masep._words.resolvent.rules import Layout, Ring, circle, ellipse
+from masep._words.resolvent.vectors import Ratios, Vector, upper
+from masep._words.stretches import Letter
+from masep._words.word import Run
+from qfuncs.proving import at_precision, integer_power
+
+
+class Resolvent:
+    """It works at flint's precision, which is to be ``cuts.fine``. All letters are times 1 − q."""
+
+    room = 64
+    combine, products = staticmethod(vectors.combine), staticmethod(vectors.products)
+    is_long = staticmethod(is_long)
+
+    def __init__(self, rates: Rates, L: int, cuts: Cuts) -> None:
+        self.L, self.cuts, self.boundary = L, cuts, Boundary(rates, L)
+        foot = Foot(self.boundary.foot, cuts.depth + cuts.steps + 4)
+        self.operator = cache(partial(Operator, self.boundary, foot))
+        self._left, self._right = cache(self._left_from), self._right_end()
+        self._contours: dict[object, Contour] = {}
+        # Words share their first and last runs. Each entry holds its source, so that the id stays taken.
+        self._known: dict[tuple[int, Letter, object], tuple[Vector, Vector]] = {}
+        self._shared: set[int] = set()
+
+    def left_end(self, middles: int) -> Vector:
+        return self._left(middles if self.boundary.rungs else 0)
+
+    def right_end(self) -> Vector:
+        return self._right
+
+    def step(self, letter: Letter, holds_middle: bool = False) -> Callable[[Vector], Vector]:
+        step = partial(self.operator(letter).step, holds_middle=holds_middle)
+        return lambda v: self._remembered(v, letter, holds_middle, step) if id(v) in self._shared else step(v)
+
+    def power(self, vector: Vector, run: Run, letter: Letter) -> Vector:
+        def compute(vector: Vector) -> Vector:
+            top, excluded = self.top(vector, letter, run.without_top)
+            powers = self.powers(vector, letter, top, (run.length, run.length), excluded)
+            (result,) = powers.at(powers.contour.rule.coefficients([arb(run.length)]))
+            return vectors.combine([(integer_power(top, run.length), result)])
+
+        result = self._remembered(vector, letter, (run.length, run.without_top), compute)
+        self._shared.add(id(result))
+        return result
+
+    def along(
+        self,
+        length: int,
+        before: Sequence[int],
+        lefts: list[Front[Vector]],
+        right: Front[Vector],
+        joins: list[Join[Vector]],
+    ) -> Iterator[list[arb]]:
+        return sites.along(self, length, before, lefts, right, joins)
+
+    def top(self, vector: Vector, letter: Letter, without_top: bool = False) -> tuple[arb, arb | None]:
+        """Bound the eigenvalues that a vector meets. If the largest of all is left out, return that too."""
+        operator, excluded = self.operator(letter), None
+        (edge, below_edge), levels = operator.edges, operator.levels[vector.first :]
+        if without_top and operator.levels and operator.levels[0] > edge:
+            excluded, levels = operator.levels[0], operator.levels[max(vector.first, 1) :]
+        elif without_top:
+            excluded, edge = edge, below_edge
+        # Rounding makes it one number for all channels with the same eigenvalues, which then share nodes.
+        top = max(level.upper() for level in (edge, *levels))
+        bits = self.cuts.precision - 8
+        return at_precision(bits, (top * (1 + arb(2) ** (4 - bits))).upper), excluded
+
+    def powers(
+        self,
+        vector: Vector,
+        letter: Letter,
+        top: arb,
+        exponents: tuple[int, int],
+        excluded: arb | None = None,
+    ) -> Powers:
+        operator, bits, turn = self.operator(letter), self.cuts.bits, len(vector.tails)
+        (edge, floor), drift = operator.edges, operator.drift
+        levels = [edge, *operator.levels[vector.first :]]
+        second = max(
+            [floor.upper(), *(level.upper() for level in levels if level < top * (1 - arb(2) ** -int(bits)))]
+        )
+        key: tuple[object, ...] = letter.hole, letter.fastest, vector.is_row, top.man_exp()
+        if (
+            excluded is None
+            and drift == 0
+            and (ring := Ring.plan(*exponents, bits, float((top / second).log()), turn))
+        ):
+            key, rule = (*key, ring, letter.middle, vector.first), partial(circle, ring, top, levels, floor)
+        else:
+            # An eigenvalue that is left out must be no nearer to the outer rim than the others are.
+            stop = excluded is not None and 0.99 * float((excluded / top).max(1).acosh().lower())
+            layout = Layout.plan(*exponents, bits, drift_of(letter), stop or math.inf, turn)
+            is_apart = excluded is None or top * arb(layout.outer).cosh() < excluded
+            key, rule = (
+                (*key, layout, is_apart),
+                partial(ellipse, layout, top, drift if is_apart else arb.nan()),
+            )
+        if key not in self._contours:
+            self._contours[key] = Contour(rule(), operator.limits[vector.is_row])
+        return Powers(operator, self._contours[key], vector.extended(self.cuts.depth))
+
+    def _remembered(
+        self, vector: Vector, letter: Letter, how: object, compute: Callable[[Vector], Vector]
+    ) -> Vector:
+        if (key := (id(vector), letter, how)) not in self._known:
+            self._known[key] = vector, compute(vector)
+        return self._known[key][1]
+
+    def _left_from(self, first: int) -> Vector:
+        rungs = [arb(int(i >= first)) for i in range(len(self.boundary.rungs))]
+        return Vector(True, first, rungs, [arb(1)], {}, [*rungs, arb(1)], [arb(0)] * (len(rungs) + 1))
+
+    def _right_end(self) -> Vector:
+        boundary, depth, q = self.boundary, self.cuts.depth, arb(self.boundary.rates.q)
+        masses, slow, rest = (
+            [rung.mass for rung in boundary.rungs],
+            boundary.slow,
+            boundary.rest * geometric_norm(q),
+        )
+        tails = (
+            {Ratios([acb(x) for x, _ in slow]): [acb(mass * x**depth) for x, mass in slow]} if slow else {}
+        )
+        size = upper([*masses, sum((abs(mass) * geometric_norm(x) for x, mass in slow), rest)])
+        error = [*[arb(0)] * len(masses), rest * q**depth]
+        return Vector(False, 0, masses, boundary.entries(depth), tails, size, upper(error))
