@@ -66,8 +66,10 @@ class Kernel:
             check_clock()
             terms.append(self._at_pole if len(terms) == pole else 1 / (1 - x * exp) - 1)
             x *= self.q
-        rest = [self._rest(x, i) for i in range(self.length)]
-        sums = [series(rest if series is acb_series else [value.real for value in rest], prec=self.length)]
+        rest: list[Scalar] = [self._rest(x, i) for i in range(self.length)]
+        sums: list[Scalar] = [
+            series(rest if series is acb_series else [value.real for value in rest], prec=self.length)
+        ]
         for term in reversed(terms):
             sums.append(sums[-1] + term)
         return sums[::-1][:count]
