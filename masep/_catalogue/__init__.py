@@ -30,6 +30,8 @@ _NAMES = (
     "polynomial",
     "current_cumulants",
     "current_generating_function",
+    "number_cumulants",
+    "expectation",
 )
 
 

@@ -97,3 +97,24 @@ class Occupation(SiteList):
 
     def resolve(self, value: Any, asked: Question) -> Any:
         return value.on(asked.length, asked.model.N)
+
+
+class SiteRange(Argument):
+    """Consecutive sites, whose ends may be written in terms of L."""
+
+    def read(self, value: Any) -> Any:
+        from masep._catalogue._sites import Window
+
+        return Window(value, self.name)
+
+    def resolve(self, value: Any, asked: Question) -> Any:
+        return value.on(asked.length)
+
+
+class Weights(SiteRange):
+    """Ranges of sites, each with a weight for each label."""
+
+    def read(self, value: Any) -> Any:
+        from masep._catalogue._sites import WeightedWindows
+
+        return WeightedWindows(value, self.name)

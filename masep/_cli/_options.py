@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from masep._catalogue.arguments import Argument, Integer, NameList, Number, Numbers, SiteList, Switch
+from masep._catalogue.arguments import Argument, Integer, NameList, Number, Numbers, SiteList, Switch, Weights
 from masep._catalogue.models import CLASS_NAMES, RATES, build_model, check_model
 from masep._cli._display import logging_to_stderr, tell
 
@@ -201,7 +201,7 @@ def for_argument(argument: Argument, *, in_sweep: bool = False) -> Decorator:
     if isinstance(argument, Switch):
         return click.option(*flags, is_flag=True, help=argument.help)
     kind: dict[str, Any] = {"metavar": argument.metavar, "required": argument.is_required and not in_sweep}
-    if isinstance(argument, (SiteList, NameList)):
+    if isinstance(argument, (SiteList, NameList, Weights)):
         kind["multiple"] = True
     elif isinstance(argument, Number if in_sweep else Numbers):
         kind |= {"metavar": "VALUES", "multiple": True}
@@ -220,6 +220,8 @@ def take_argument(argument: Argument, options: dict[str, Any]) -> Any:
     value = options.pop(argument.name)
     if not isinstance(value, tuple):
         return None if value is False else value
+    if isinstance(argument, Weights):
+        return list(value) or None
     return read_values(value, argument.name, whole=isinstance(argument, (Integer, SiteList))) or None
 
 

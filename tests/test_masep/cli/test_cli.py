@@ -307,3 +307,17 @@ def test_asymptotics_shows_what_the_form_needs(rates, columns):
     printed = rows(f"asymptotics {rates} -L 300,301")
     assert [float(row["ratio"]) for row in printed] == pytest.approx([1, 1])
     assert printed[0].keys() - rows(f"asymptotics {RATES} -L 1,2")[0].keys() == columns
+
+
+def test_windows_and_weights():
+    """On two sites of this TASEP, the weights of 00, 01, 10 and 11 are 1, 1, 2 and 1."""
+    tasep = "-L 2 --model single --q 0 --alpha 1 --beta 1 --exact"
+    assert output(f"distribution {tasep} --window L/2 --format csv") == "k,P_k\n0,2/5\n1,3/5\n"
+    assert output(f"number-cumulants {tasep} --order 2 --window 1..L --format csv").split()[1:] == [
+        "1,1",
+        "2,2/5",
+    ]
+    assert output(f"expectation {tasep} --weights 1=0:1 --weights L=2:-1") == "3/5\n"
+    for bad, words in [("1..L", "must pair"), ("L..1=1:2", "empty"), ("1=1", "2 entries"), ("3=1:1", "site")]:
+        assert words in refusal(f"expectation {tasep} --weights {bad}")
+    assert "overlap" in refusal(f"expectation {tasep} --weights '1..L=1:2;L=1:2'")

@@ -43,6 +43,7 @@ def test_every_rational_quantity_matches_the_master_equation(path):
     names = [name for name, quantity in SWEPT.items() if quantity.can_be_exact and "multi" in quantity.models]
     names.remove("polynomial")
     grid = {**MODEL, "q": linear(0.25, 1.5, 4), "r": [["2/3", 2]], "xi": -2, "k": 1, "at": {"L": 1}}
+    grid |= {"order": 2, "weights": {"1..L": [1, "1/2", 0, 3]}}
     assert run(path, L=range(1, 4, 2), **grid, quantities=names, exact=True, workers=1) == Summary(
         16, 16, 0, 0
     )
@@ -55,6 +56,12 @@ def test_every_rational_quantity_matches_the_master_equation(path):
         assert mpq(row["current"]) == enumeration.currents(model, L)[-1]
         assert mpq(row["Z_k"]) == enumeration.coefficients(model, L)[1]
         assert mpq(row["correlation"]) == enumeration.profile(model, L)[-1, 1]
+        assert mpq(row["expectation"]) == enumeration.expectation(
+            model, L, {range(1, L + 1): [1, "1/2", 0, 3]}
+        )
+        assert json.loads(row["number_cumulants"]) == list(
+            map(str, enumeration.number_cumulants(model, L, 2))
+        )
         for name, column in (("densities", "density"), ("variances", "variance")):
             assert [mpq(row[f"{column}_{i}"]) for i in range(4)] == list(getattr(enumeration, name)(model, L))
         for name in ("coefficients", "number_distribution", "profile"):
