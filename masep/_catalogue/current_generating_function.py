@@ -1,8 +1,11 @@
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from masep._catalogue.arguments import Numbers
 from masep._catalogue.base import Quantity, Question, Row
+
+_PATIENCE_SECONDS = 10
 
 MU = Numbers(
     "mu",
@@ -51,8 +54,12 @@ class CurrentGeneratingFunction(Quantity):
 
     def _by(self, route: str, asked: Question) -> Any:
         from masep._core.plan import only_route
+        from masep._core.work import current_limit, limited_by
 
-        with only_route(route):
+        limit = current_limit()
+        if not limit.is_set and limit.seconds < math.inf:  # as q nears 1, Baxter's relation takes minutes
+            limit = limit._replace(seconds=_PATIENCE_SECONDS)
+        with only_route(route), limited_by(limit):
             return self.compute(asked)
 
 
