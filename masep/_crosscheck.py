@@ -67,7 +67,7 @@ def cross_check(asked: Question, xi: Any, methods: Sequence[str] = ()) -> list[F
     Raises ``DomainError`` if no two methods apply, so that an empty comparison never passes.
     """
     model, length = asked.model, read_length(asked.length)
-    if isinstance(model, SingleSpecies) and (pole := model._rates.first_pole()) is not None and pole < length:
+    if (pole := model._rates.first_pole()) is not None and pole < length:
         asked = asked.but(pole_free=True)
     outcomes = _partition_functions(asked, read_fugacity(xi, "xi"), methods)
     findings = _compare("Z", outcomes, asked, is_weight=True)

@@ -12,6 +12,7 @@ AnyModel: TypeAlias = "Model | SingleSpecies"
 ModelName: TypeAlias = Literal["multi", "single"]
 
 CLASS_NAMES = {"multi": "Model", "single": "SingleSpecies"}
+MODELS_WITH_POLES = ("single",)
 RATES = ("q", "alpha", "beta", "gamma", "delta")
 
 
@@ -24,7 +25,7 @@ def check_model(name: object, given: Collection[str]) -> None:
         raise DomainError(f"model must be 'multi' or 'single', not {abbreviate(name)}")
     if name == "multi" and "p" in given:
         raise DomainError("p is a rate of the five-rate model alone: add model='single', or leave p out")
-    if name == "multi" and "pole_free" in given:
+    if name not in MODELS_WITH_POLES and "pole_free" in given:
         raise DomainError("pole_free=True needs model='single': the multi-species Z_L has no poles")
     if name == "single" and "r" in given:
         raise DomainError("r adds species, and model='single' has only one: leave out one or the other")
@@ -34,6 +35,11 @@ def name_of(model: AnyModel) -> str:
     import masep
 
     return next(name for name, kind in CLASS_NAMES.items() if isinstance(model, getattr(masep, kind)))
+
+
+def parameters_of(model: AnyModel) -> dict[str, Any]:
+    """Return the arguments that build a model, as exact numbers. ``r``, if it has that, is a tuple."""
+    return {name: getattr(model, name) for name in model.__getstate__()}
 
 
 def build_model(name: str, **rates: Any) -> AnyModel:

@@ -3,7 +3,7 @@ from typing import Any
 
 from masep._catalogue.arguments import NameList
 from masep._catalogue.base import Quantity, Question
-from masep._catalogue.models import CLASS_NAMES, RATES
+from masep._catalogue.models import CLASS_NAMES, name_of, parameters_of
 
 SYMBOLS = NameList(
     "symbols", "The parameters that stay symbols in polynomial, such as q,xi.", metavar="NAMES", default="q"
@@ -24,17 +24,17 @@ class Polynomial(Quantity):
         from masep import symbolic
         from qfuncs import DomainError
 
-        model: Any = asked.model
-        values = {name: getattr(model, name) for name in (*RATES, *["p"] * (model.N == 1))} | {"xi": 1}
-        values |= {f"r_{j}": ratio for j, ratio in enumerate(getattr(model, "r", ()), start=1)}
+        rates = parameters_of(asked.model)
+        ratios = {f"r_{j}": ratio for j, ratio in enumerate(rates.pop("r", ()), start=1)}
+        values = rates | {"xi": 1} | ratios
         for name in asked.arguments.get("symbols", SYMBOLS.default).split(";"):
             if name not in values:
                 raise DomainError(f"a symbol must be one of {', '.join(values)}, not {name!r}")
             values[name] = name
         xi = values.pop("xi")
-        if model.N > 1:
-            values["r"] = [values.pop(f"r_{j}") for j in range(1, model.N - 1)]
-        formulas = getattr(symbolic, CLASS_NAMES["single" if model.N == 1 else "multi"])(**values)
+        if ratios:
+            values["r"] = [values.pop(name) for name in ratios]
+        formulas = getattr(symbolic, CLASS_NAMES[name_of(asked.model)])(**values)
         return formulas.partition_function(asked.length, xi, **self.normalisation(asked))
 
     def logged(self, columns: object) -> list[str]:

@@ -12,12 +12,11 @@ import numpy as np
 from mpmath import fdiv, fsub
 
 from masep._catalogue.base import Question
-from masep._catalogue.models import AnyModel, name_of
+from masep._catalogue.models import MODELS_WITH_POLES, AnyModel, name_of
 from masep._core.formatting import format_log10, precision_for
 from masep._core.reading import read_length
 from masep._core.work import one_call
 from masep._methods.choice import least_seconds
-from masep._models.single import SingleSpecies
 from masep._ranges import Axis, Values, linear, logarithmic
 from masep.enumeration._tilted import read_mu
 from masep.plot._style import Canvas, Size, add_legend, next_style
@@ -140,7 +139,7 @@ def convergence(
     With ``log`` it draws |ratio − 1| on logarithmic axes, where a correction in 1/L is a straight line.
     """
     canvas, lengths = Canvas(model, ax, title, size), sorted(_read_lengths(L, _MAX_LENGTHS, lowest=1))
-    if pole_free and not isinstance(model, SingleSpecies):
+    if pole_free and name_of(model) not in MODELS_WITH_POLES:
         raise DomainError("pole_free=True needs a SingleSpecies: the multi-species Z_L has no poles")
     digits = _DEVIATION_DIGITS if log else _DIGITS
     keywords: dict[str, Any] = precision_for(digits) | ({"pole_free": True} if pole_free else {})

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from masep._catalogue.models import AnyModel
-from masep._models.single import SingleSpecies
+from masep._catalogue.models import AnyModel, parameters_of
 from masep.plot._style import VERMILION, Canvas, Size
 from qfuncs import DomainError
 
@@ -28,21 +27,22 @@ def phase_diagram(
     A ``Model`` needs q < 1, and a ``SingleSpecies`` q ≠ p. If q > p its particles drift to the left, so they
     enter at rate δ and leave at rate γ, and the plane is that of (δ, γ).
     """
-    canvas, single = Canvas(model, ax, title, size), isinstance(model, SingleSpecies)
-    forward = model.p if isinstance(model, SingleSpecies) else 1
-    if model.q == forward or (model.q > forward and not single):
-        needed = "other than p" if single else "below 1"
+    canvas, rates = Canvas(model, ax, title, size), parameters_of(model)
+    # A model with a rate p has a mirror image, in which p and q change places.
+    forward, has_mirror = rates.get("p", 1), "p" in rates
+    if model.q == forward or (model.q > forward and not has_mirror):
+        needed = "other than p" if has_mirror else "below 1"
         raise DomainError(
             f"the phase diagram needs q {needed}, not {model.q}; the regime is {model.phase.value}"
         )
     # The mirror image of a lattice with q > p has the rates in the second order.
     names = ("alpha", "beta", "gamma", "delta") if model.q < forward else ("delta", "gamma", "beta", "alpha")
-    alpha, beta, gamma, delta = (_as_float(getattr(model, name), name) for name in names)
-    gap = _as_float(abs(forward - model.q), "p - q" if single else "1 - q")
+    alpha, beta, gamma, delta = (_as_float(rates[name], name) for name in names)
+    gap = _as_float(abs(forward - model.q), "p - q" if has_mirror else "1 - q")
     # On the coexistence line the parameters of both ends are 1/t, for t up to 1, where it meets the critical
     # lines. That of the left end is γ/α with middle species, and otherwise a root like b.
     t = np.linspace(0, 1, _CURVE_POINTS)
-    has_middle = bool(gamma) and not single
+    has_middle = bool(model._rates.r0)
     alphas = gamma * t + (0 if has_middle else gap * t / (1 + t))
     betas = delta * t + gap * t / (1 + t)
     triple_alpha, triple_beta = alphas[-1], betas[-1]

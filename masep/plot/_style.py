@@ -7,10 +7,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from masep._catalogue.models import AnyModel
+from masep._catalogue.models import RATES, AnyModel, parameters_of
 from masep._core.formatting import format_decimal, format_parameter
 from masep._core.reading import read_list, read_rate
-from masep._models.single import SingleSpecies
 from qfuncs import DomainError
 from qfuncs.proving import abbreviate, read_exact
 from qfuncs.typing import NumberLike
@@ -128,15 +127,12 @@ def _read_title(title: str | None) -> str | None:
 
 
 def _describe(model: AnyModel, note: str) -> str:
-    rates = {"q": model.q, r"\alpha": model.alpha, r"\beta": model.beta, r"\gamma": model.gamma}
-    rates[r"\delta"] = model.delta
-    if isinstance(model, SingleSpecies):
-        rates, species = {"p": model.p} | rates, "one species"
-    elif 0 < len(model.r) <= _MOST_TITLE_RATIOS:
-        species = f"$N={model.N}$, $r$ = ({', '.join(map(_short, model.r))})"
-    else:
-        species = f"$N={model.N}$"
-    shown = ", ".join(f"${name}$ = {_short(value)}" for name, value in rates.items())
+    rates = parameters_of(model)
+    ratios, species = rates.pop("r", ()), f"$N={model.N}$" if model.N > 1 else "one species"
+    if 0 < len(ratios) <= _MOST_TITLE_RATIOS:
+        species += f", $r$ = ({', '.join(map(_short, ratios))})"
+    symbols = {name: name if len(name) == 1 else rf"\{name}" for name in ("p", *RATES) if name in rates}
+    shown = ", ".join(f"${symbol}$ = {_short(rates[name])}" for name, symbol in symbols.items())
     return f"{shown}\n{species}{', ' * bool(note)}{note}"
 
 
