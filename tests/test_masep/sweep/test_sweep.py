@@ -57,7 +57,7 @@ def test_every_rational_quantity_matches_the_master_equation(path):
         assert mpq(row["Z_k"]) == enumeration.coefficients(model, L)[1]
         assert mpq(row["correlation"]) == enumeration.profile(model, L)[-1, 1]
         assert mpq(row["expectation"]) == enumeration.expectation(
-            model, L, {range(1, L + 1): [1, "1/2", 0, 3]}
+            model, L, {range(1, int(L) + 1): [1, "1/2", 0, 3]}
         )
         assert json.loads(row["number_cumulants"]) == list(
             map(str, enumeration.number_cumulants(model, L, 2))
