@@ -81,7 +81,7 @@ class Fourier(Method):
 
     def run(self, fugacities: Fugacities, lift: Lift) -> list[Scalar]:
         function, found = GeneratingFunction(self.rates.q, self.rates.r, fugacities.middle), {}
-        bits = min(planned_bits(), max(ctx.prec - self.guard - _GUARD, 4))
+        bits = min(planned_bits(), max(ctx.prec - self.guard - 11, 4))
         try:
             for lengths in self._groups:
                 request = replace(self.request, lengths=lengths, fugacities=fugacities)
