@@ -10,7 +10,7 @@ from operator import mul, truediv
 from flint import acb, arb, ctx, fmpq
 
 from masep._algebra import species
-from masep._core.arithmetic import q_factorials
+from masep._core.arithmetic import convolve, q_factorials
 from masep._core.progress import check_clock
 from masep._integral.peaks import Product
 from qfuncs import ball
@@ -25,19 +25,19 @@ class GeneratingFunction:
         self.q, self.powers = q, powers(arb(q), kept + 2)
         first = arb(r[0] / middle[0])
         gaussian = accumulate((first * power for power in self.powers), mul, initial=arb(1))
-        self._weights = list(map(mul, gaussian, species.finite_factors(q, r[1:], middle[1:], kept, to_ball)))
+        self.weights = list(map(mul, gaussian, species.finite_factors(q, r[1:], middle[1:], kept, to_ball)))
 
     def moduli(self, y: arb) -> list[arb]:
         """Return the moduli of the terms at y > 0, which are their largest on that circle."""
         check_clock()
         steps = (y / abs(1 - y * power) for power in self.powers[1:])
-        return list(map(mul, self._weights, accumulate(steps, mul, initial=1 / abs(1 - y))))
+        return list(map(mul, self.weights, accumulate(steps, mul, initial=1 / abs(1 - y))))
 
     def residues(self) -> Iterator[arb]:
         """Yield w_0, w_1, …, where W has the pole w_j/(1 − q^j y)."""
-        q, kept = arb(self.q), len(self._weights) - 1
+        q, kept = arb(self.q), len(self.weights) - 1
         inverses, factorials = powers(1 / q, kept + 1), q_factorials(q, kept)
-        scaled, before = self._weights, arb(1)
+        scaled, before = self.weights, arb(1)
         for j in count():
             check_clock()
             yield sum(map(truediv, scaled, factorials), arb(0)) / before
@@ -53,21 +53,42 @@ class OnCircle:
         least = self.ceiling * arb(2) ** -ctx.prec
         counted = [m for m, term in enumerate(terms) if not term < least]
         self._first, stop = counted[0], counted[-1] + 1
-        self._dropped = sum(terms[: self._first] + terms[stop:], arb(0))
+        self.dropped = sum(terms[: self._first] + terms[stop:], arb(0))
         self._q, self._radius = function.q, radius
-        self._weights, self._powers = (
-            function._weights[self._first : stop],
+        self.weights, self._powers = (
+            function.weights[self._first : stop],
             function.powers[self._first : stop],
         )
 
     def __call__(self, direction: acb) -> tuple[acb, arb]:
         """Return W at radius·direction, and a bound on |W| from there to the negative axis."""
         check_clock()
-        y, total, bound = self._radius * direction, acb(0), self._dropped
+        y, total, bound = self._radius * direction, acb(0), self.dropped
         product = Product(y ** (self._first - 1) / ball.qpochhammer(y, self._q, self._first))
-        for weight, power in zip(self._weights, self._powers, strict=True):
+        for weight, power in zip(self.weights, self._powers, strict=True):
             product = product.times(y / (1 - y * power))
             term = weight * product.value
             total += term
             bound += term.abs_upper()
-        return widen(total, self._dropped), bound
+        return widen(total, self.dropped), bound
+
+    def coefficients(self, lengths: range) -> list[arb]:
+        """Return Z°_ℓ (radius/ξ)^ℓ = radius^ℓ Σ_m a_m [ℓ m] for these ℓ, from the same terms."""
+        stop = self._first + len(self.weights)
+        others = range(max(0, lengths.start - stop), max(1, lengths.stop - self._first))
+        deeper = list(map(mul, self.weights, self._exponential(range(self._first, stop))))
+        offset = self._first + others.start
+        sums = convolve(deeper, self._exponential(others), max(1, lengths.stop - offset))
+        scales = map(truediv, powers(self._radius, len(lengths)), self._exponential(lengths))
+        start = self._radius**lengths.start
+        return [
+            sums[ell - offset] * scale * start if ell >= offset else arb(0)
+            for ell, scale in zip(lengths, scales, strict=True)
+        ]
+
+    def _exponential(self, indices: range) -> list[arb]:
+        """Return radius^n/(q;q)_n."""
+        q, n = arb(self._q), indices.start
+        first = q ** (n + 1)
+        steps = (self._radius / (1 - first * power) for power in powers(q, len(indices) - 1))
+        return list(accumulate(steps, mul, initial=self._radius**n / ball.qpochhammer(self._q, self._q, n)))

@@ -25,7 +25,7 @@ LONG = 600
 class Run(NamedTuple):
     stop: int
     length: int
-    # An estimate of the ratio, which errs low.
+    # An estimate of the ratio.
     ratio: arb
 
 
@@ -39,7 +39,11 @@ def rising(ratios: Ratios, stop: int) -> list[Run]:
         above, below = ratios(start, start + length - 1)
         if above > below:
             start += length
-            runs.append(Run(start, length, (above.mid() * above.abs_lower()).sqrt() / below.abs_upper()))
+            # The midpoint of a wide ball lies above the typical value.
+            ratio = (above.abs_upper() * above.abs_lower() / (below.abs_upper() * below.abs_lower())).sqrt()
+            runs.append(
+                Run(start, length, ratio.mid() if ratio > 1 else above.abs_lower() / below.abs_upper())
+            )
             if 64 * length * length < start and runs[-1].ratio < 1.1:  # the peak is far wider than this
                 break
             length *= 2
@@ -53,7 +57,7 @@ def rising(ratios: Ratios, stop: int) -> list[Run]:
 def foot(rise: list[Run], nats: float) -> int:
     """Estimate the last index at which the terms are still exp(``nats``) below the end of their rise."""
     for run in reversed(rise):
-        slope = float(run.ratio.log())
+        slope = 0.85 * float(run.ratio.log())
         if slope * run.length > nats:
             return run.stop - math.ceil(nats / slope)
         nats -= slope * run.length

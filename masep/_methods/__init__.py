@@ -15,6 +15,7 @@ MethodName: TypeAlias = Literal[
     "closed_form",
     "chebyshev",
     "reverse_bias",
+    "cauchy",
     "fourier",
     "contour",
     "taylor",

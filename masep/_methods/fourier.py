@@ -73,11 +73,18 @@ class Fourier(Method):
             values = min(values + 2 * _CLEARANCE, 2 + nats / max(1e-9, saddle.decay))
         if saddle.height < nats and saddle.decay < 1:  # W has no narrow peak, so every node counts
             values = 8 + math.sqrt(2 * nats / step) + saddle.particles
-        xi = request.fugacities.xi * _dyadic(arb(min(saddle.tilt * step, 50)).exp())
-        plan = _two_species(request, xi * ComplexRational(fmpq(1), fmpq(1, 64)), bits - self.guard)
         kept = estimates.deeper_particles(self.rates, request.fugacities.middle, 10**24, bits, False)
         each = 40 + 5 * min(values, 60) + max(self.rates.species - 4, 0) * 3 * math.sqrt(kept)
-        return plan.work(bits - self.guard) * values + Work(kept * each, bits, held=6 * kept)
+        one_value = self._one_value(request, bits - self.guard, ComplexRational(fmpq(1), fmpq(1, 64)))
+        return one_value * values + Work(kept * each, bits, held=6 * kept)
+
+    def _one_value(self, request: Request, bits: int, turn: Scalar) -> Work:
+        """Count a two-species value at the fugacity of the saddle point, times ``turn``."""
+        tilt = estimates.species_saddle(self.rates, request.fugacities, request.longest).tilt
+        xi = request.fugacities.xi * fmpq(
+            *math.exp(min(tilt * estimates.log_step(self.rates.q), 50)).as_integer_ratio()
+        )
+        return _two_species_plan(request, xi * turn, bits).work(bits)
 
     def run(self, fugacities: Fugacities, lift: Lift) -> list[Scalar]:
         function, found = GeneratingFunction(self.rates.q, self.rates.r, fugacities.middle), {}
@@ -85,10 +92,13 @@ class Fourier(Method):
         try:
             for lengths in self._groups:
                 request = replace(self.request, lengths=lengths, fugacities=fugacities)
-                found.update(dict(zip(lengths, _Sum(request, function, bits)(), strict=True)))
+                found.update(dict(zip(lengths, self._run_one(request, function, bits), strict=True)))
         except UndecidedError:
             return [arb.nan()] * len(self.request.lengths)
         return [widen(found[L], abs(found[L]) * function.tail) for L in self.request.lengths]
+
+    def _run_one(self, request: Request, function: GeneratingFunction, bits: int) -> list[arb]:
+        return _Sum(request, function, bits)()
 
 
 class _Sum:
@@ -97,8 +107,7 @@ class _Sum:
     def __init__(self, request: Request, function: GeneratingFunction, bits: int) -> None:
         self._request, self._function, self._bits = request, function, bits
         self._q, self._step = arb(request.rates.q), estimates.log_step(request.rates.q)
-        # The bits that two-species values were found to lose beyond their plan.
-        self._extra = 0
+        self._two_species = TwoSpecies(request)
         self._bounds: dict[float, list[arb]] = {}
 
     def __call__(self) -> list[arb]:
@@ -135,7 +144,7 @@ class _Sum:
         tolerance = arb(0)
         for j, residue in zip(range(2 * _CLEARANCE + 1), self._function.residues(), strict=False):
             needed = self._bits + _GUARD - (_bits_below(terms[0][-1], terms[-1][-1]) if terms else 0)
-            values = self._values(self._request.rates.q**j, needed)
+            values = self._two_species.values(self._request.rates.q**j, needed)
             terms.append([residue * value for value in values])
             tolerance = norm(terms[0][-1]) * arb(2) ** -self._bits
             if j:  # the first two terms are those of an exponential series
@@ -188,20 +197,28 @@ class _Sum:
 
     def _ceilings(self, factor: arb) -> list[arb]:
         """Bound |𝒵_L| where the fugacity has the modulus ξ·factor."""
-        above = _dyadic(factor.upper() * (1 + arb(2) ** (8 - ctx.prec)))
-        return [value.abs_upper() for value in self._values(above, _ROUGH_BITS)]
+        above = dyadic(factor.upper() * (1 + arb(2) ** (8 - ctx.prec)))
+        return [value.abs_upper() for value in self._two_species.values(above, _ROUGH_BITS)]
 
     def _near(self, factor: acb, bits: int, tops: list[arb]) -> list[acb]:
         """Return 𝒵_L at ξ·factor, from its value at a rational point next to it."""
-        exact = ComplexRational(_dyadic(factor.real), _dyadic(factor.imag))
-        values, gap = self._values(exact, bits, tops[-1]), norm(to_ball(exact) / factor - 1)
+        exact = ComplexRational(dyadic(factor.real), dyadic(factor.imag))
+        values, gap = self._two_species.values(exact, bits, tops[-1]), norm(to_ball(exact) / factor - 1)
         slacks = ((L * gap).expm1() for L in self._request.lengths)
         return [widen(value, top * slack) for value, top, slack in zip(values, tops, slacks, strict=True)]
 
-    def _values(self, factor: Exact, bits: int, scale: arb | None = None) -> list[Scalar]:
+
+class TwoSpecies:
+    """The two-species values of one request, by whichever method is fastest."""
+
+    def __init__(self, request: Request) -> None:
+        # The bits that the values were found to lose beyond their plan.
+        self._request, self._extra = request, 0
+
+    def values(self, factor: Exact, bits: int, scale: arb | None = None) -> list[Scalar]:
         """Return 𝒵_L at ξ·factor, if possible to so many bits of itself or of ``scale``."""
         bits = _GRAIN * -(-max(bits, 1) // _GRAIN) if bits > _ROUGH_BITS else _ROUGH_BITS
-        plan = _two_species(self._request, self._request.fugacities.xi * factor, bits)
+        plan = _two_species_plan(self._request, self._request.fugacities.xi * factor, bits)
         for attempt in count():
             check_pass(plan.work(bits + self._extra))
             values = at_precision(bits + plan.guard + _GUARD + self._extra, lambda: plan.formula(to_ball))
@@ -216,7 +233,7 @@ class _Sum:
         return list(values)
 
 
-def _two_species(request: Request, xi: Exact, bits: int) -> Plan:
+def _two_species_plan(request: Request, xi: Exact, bits: int) -> Plan:
     assert isinstance(request.rates, MultiRates)
     fugacities = Fugacities((xi,), request.fugacities.fastest)
     plan = fastest_plan(
@@ -232,7 +249,7 @@ def _bits_below(large: Scalar, small: Scalar) -> int:
     return math.ceil(float(finite(ratio.log())) / math.log(2))
 
 
-def _dyadic(x: arb) -> fmpq:
+def dyadic(x: arb) -> fmpq:
     return finite(x).mid().fmpq()
 
 

@@ -34,6 +34,14 @@ class Phi(Numerator):
 
     pairs = ((A, C), (B, C), (C, D))
 
+    def __init__(self) -> None:
+        self._latest: tuple[Parameters, Entire] | None = None
+
+    def _own_poles(self, parameters: Parameters, family: int) -> OwnPoles:
+        if not (self._latest and self._latest[0] is parameters):  # nearby poles share the terms of Φ
+            self._latest = parameters, Entire(self, parameters)
+        return OwnPoles(parameters, family, self._latest[1])
+
     def series(self, parameters: Parameters, reach: arb) -> NewtonSeries:
         u, *others = _least_cancelling(parameters)
         run = _RUN if 8 * reach < 1 or (isinstance(u, arb) and u >= 0) else _SIGNED_RUN
@@ -61,11 +69,11 @@ class Phi(Numerator):
     def at_poles(self, parameters: Parameters, family: int, start: int = 0) -> Iterator[Scalar] | None:
         if family == C:
             return None
-        poles = OwnPoles(parameters, family, Entire(self, parameters))
+        poles = self._own_poles(parameters, family)
         return poles.values(start) if not start or poles.is_worth_skipping_to(start) else None
 
     def recurrence(self, parameters: Parameters, family: int) -> Recurrence | None:
-        return OwnPoles(parameters, family, Entire(self, parameters)).step if family in (A, B) else None
+        return self._own_poles(parameters, family).step if family in (A, B) else None
 
 
 class SumOverSpecies(Numerator):
