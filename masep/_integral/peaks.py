@@ -64,15 +64,15 @@ def foot(rise: list[Run], nats: float) -> int:
     return 0
 
 
-def end_of_fall(ratios: Ratios, start: int, stop: int) -> int:
-    """Return an index, at most ``stop``, up to which no term exceeds the one at ``start``."""
-    length, level = 1 + math.isqrt(start), arb(1)
+def end_of_fall(ratios: Ratios, start: int, stop: int, allowed: Scalar = 1) -> int:
+    """Return an index, at most ``stop``, up to which no term is over ``allowed`` times that at ``start``."""
+    length, level = 1 + math.isqrt(start), 1 / arb(allowed)
     while start < stop:
         check_clock()
         length = min(length, stop - start)
         above, below = ratios(start, start + length - 1)
         step = above.abs_upper() / below.abs_lower()
-        # A run may rise, but by no more than a small part of what the terms have fallen.
+        # A run may rise, but by no more than a small part of the room that is left.
         if step ** (16 * length) * level < 1:
             start, length, level = start + length, 2 * length, level * step**length
         elif length == 1:

@@ -71,8 +71,8 @@ class Residues:
             order += vanishes
         self._poles = {0: self._pole(u, arb(1), peaks.Product(factor), factor, order, self._inner)}
         self._rises: dict[tuple[int, int], list[peaks.Run]] = {}
-        # A length, and a negligible residue from which the later ones fall.
-        self._small = -1, 0
+        # A length, and a pole, and a negligible bound on the later residues outside the rim.
+        self._small = -1, 0, arb(0)
         # Unless this is None, the poles far from the largest residue are skipped.
         may_skip = numerator.has_tame_residues and not parameters.is_split
         self._recurrence = numerator.recurrence(parameters, family) if may_skip else None
@@ -128,10 +128,15 @@ class Residues:
             )
             k = peaks.foot(rise, min(nats, depth))
             dropped += k * norm(self._term(L, k))
-        if weight is None and k and self._small[0] == L and self._small[1] < k == poles.start:
-            first, last = self._small[1], poles.stop - 1
-            if peaks.end_of_fall(self._ratios(L, first), first, last) == last:
-                return total, norm(self._term(L, first)) * len(poles)
+        u = self._poles[0].z  # the weight of a positive pole is below 1
+        if (
+            (weight is None or (type(u) is arb and u > 0))
+            and self._small[0] == L
+            and self._small[1] < poles.start
+        ):
+            _, first, ceiling = self._small
+            if self._end_of_fall(L, first, poles.stop, ceiling) == poles.stop:
+                return total, ceiling * len(poles)
         done = 0  # since the last poles were skipped
         for _ in tracked(poles, "residues"):
             if k == poles.stop:
@@ -151,13 +156,19 @@ class Residues:
                     continue
                 term *= self._entire_at(k - 1, w)
             total += term[pole.order] if self._parameters.is_split else term
-            if skips and not done % _MANY and not norm(term) > share.max(norm(total) * arb(-nats).exp()):
-                fallen = peaks.end_of_fall(self._ratios(L, k - 1), k - 1, poles.stop - 1) + 1
+            if skips and not done % _MANY:
+                ceiling = norm(share.max(norm(total) * arb(-nats).exp()))
+                fallen = self._end_of_fall(L, k - 1, poles.stop, ceiling) if norm(term) < ceiling else k
                 if fallen == poles.stop:
-                    self._small = L, k - 1
+                    self._small = L, k - 1, ceiling
                 if fallen > k + _MANY:
-                    dropped, k, done = dropped + norm(term) * (fallen - k), fallen, 0
+                    dropped, k, done = dropped + ceiling * (fallen - k), fallen, 0
         return total, dropped
+
+    def _end_of_fall(self, L: int, k: int, stop: int, ceiling: arb) -> int:
+        """Return an index before which all residues after pole k are at most ``ceiling``."""
+        allowed = (ceiling / norm(self._term(L, k))).lower()
+        return peaks.end_of_fall(self._ratios(L, k), k, stop - 1, allowed) + 1 if allowed > 1 else k
 
     def _rest(self, all_but_g: tuple[arb, arb], L: int, poles: range, rim: arb) -> arb:
         bound, spread = all_but_g
