@@ -1,4 +1,4 @@
-"""Z_L in weak asymmetry, in reverse bias and with many species, at 30 digits and through "auto".
+"""Z_L and single sites in weak asymmetry, in reverse bias and with many species, at 30 digits.
 
 The unit T is a sixtieth of the plain recursion at L = 1000, or about one trapezoid sum at q = 1/2 and 50
 digits. Each figure is that of the worst length, and of the worst rates where several are tried.
@@ -41,7 +41,15 @@ def kpz(N, L, u, v):
     return make(N, q, {**left, "beta": beta, "delta": -b * d * beta})
 
 
-def worst(cases, dps=30):
+def partition(model, L, dps, xi=1):
+    return model.partition_function(L, xi, dps=dps)
+
+
+def one_site(model, L, dps, share):
+    return model.profile(L, [1 + int(share * L)], dps=dps)
+
+
+def worst(cases, call=partition, dps=30):
     """Return the longest time in units of T, for pairs of model and L. T is timed before and after."""
     if REHEARSAL:
         return seconds(lambda: Model(**MAXIMAL).partition_function(cases[0][1], dps=15))
@@ -50,7 +58,7 @@ def worst(cases, dps=30):
     for model, L in cases:
         model.replace(q="1/2").partition_function(1000)  # so that no import is timed
         start = time.perf_counter()
-        model.partition_function(L, dps=dps)
+        call(model, L, dps)
         longest = max(longest, time.perf_counter() - start)
     return longest * 120 / (before + unit())
 
@@ -104,13 +112,47 @@ class OneOrTwoSpecies(Timed):
 
 
 class FourSpecies(Timed):
-    params = (["0.99", "0.999", "1.05", "2"],)
+    params = (["0.99", "0.999", "0.9999", "1.05", "2"],)
     param_names = ("q",)
 
     def track_four_species(self, q):
-        """The target is 15,000 at q = 0.999, and otherwise 500."""
+        """The target is 3,000 at q = 0.999 and 0.9999, and otherwise 500."""
         every_rates = REVERSE if Fraction(q) > 1 else [MAXIMAL, LOW, HIGH, *SHOCKS]
-        return over(4, q, every_rates, [1000, 5000, 10**4, 30_000, 10**6, 10**12])
+        return over(4, q, every_rates, [1000, 5000, 10**4, 30_000, 10**5, 10**6, 10**12])
+
+
+class Further(Timed):
+    def track_four_species_with_ab_below_one(self):
+        """q = 0.999. The target is 300."""
+        return over(4, "0.999", [MAXIMAL, LOW, HIGH], [1000, 10**4, 10**5, 10**6, 10**12])
+
+    def track_complex_fugacity(self):
+        """One species at q = 1/2. The target is 100."""
+        models = [make(1, "1/2", rates) for rates in (MAXIMAL, LOW, HIGH, *SHOCKS)]
+        return max(
+            worst([(model, L) for model in models for L in (10**8, 10**24)], partial(partition, xi=xi))
+            for xi in ("1+0.001j", "3/5+4/5j", "-1+0.01j")
+        )
+
+    def track_one_site(self):
+        """One species at q = 0.99, in the maximal-current phase. The target is 6,000."""
+        cases = [(make(1, "0.99", MAXIMAL), L) for L in (30_000, 10**9, 10**24)]
+        return max(worst(cases, partial(one_site, share=share)) for share in (0, 0.3))
+
+    def track_one_site_in_kpz_scaling(self):
+        """One species with u, v > 0. The target is 6,000."""
+        cases = [(kpz(1, 10**n, u, v), 10**n) for n in (6, 9) for u, v in [(1, 1), (0.5, 1.3)]]
+        return worst(cases, partial(one_site, share=0.3))
+
+
+class HydrodynamicScaling(Timed):
+    params = ([1, 2],)
+    param_names = ("N",)
+
+    def track_current_with_ab_below_one(self, N):
+        """q = 1 − 1/L at L = 10⁸. The target is 6,000."""
+        cases = [(make(N, 1 - Fraction(1, 10**8), rates), 10**8) for rates in (MAXIMAL, LOW, HIGH)]
+        return worst(cases, lambda model, L, dps: model.current(L, dps=dps))
 
 
 class CostMap(Timed):

@@ -365,3 +365,14 @@ def test_coarse_cuts_of_the_fourier_sum(monkeypatch, rates, L):
         ball = enclosure(model, "fourier", L, [1] * 5, 120)
         assert at_precision(200, lambda ball=ball: ball.overlaps(tight))
     assert ball.rel_accuracy_bits() > 6
+
+
+@pytest.mark.parametrize("rates", [LOW, SHOCK], ids=["low", "shock"])
+def test_coarse_cuts_of_the_paths_that_climb(monkeypatch, rates):
+    model, fugacities = Model(q="0.997", **rates, r=RATIOS), [1, "1/2", 2, "1.001"]
+    tight = enclosure(model, "recursion", 500, fugacities, 200)
+    for bits in (4, 40):
+        monkeypatch.setattr(arithmetic, "_MOST_PLANNED_BITS", bits)
+        ball = enclosure(model, "cauchy", 500, fugacities, 200)
+        assert at_precision(200, lambda ball=ball: ball.overlaps(tight))
+    assert 30 < ball.rel_accuracy_bits() < 120
