@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -13,13 +13,10 @@ from gmpy2 import mpq
 from masep._algebra import estimates
 from masep._algebra.matrices import Bands, closing_vector, letter_matrices
 from masep._core.results import keep_exact
-from masep._rates import MultiRates
-from qfuncs import DomainError
+from masep._rates import HasRates, MultiRates, Rates, SingleRates, rates_of
+from qfuncs import PoleError
 from qfuncs.proving import read_integer, to_mpq, to_table
 from qfuncs.typing import IntegerLike, Table
-
-if TYPE_CHECKING:
-    from masep._models.multispecies import Model
 
 __all__ = ["MAX_DIMENSION", "Representation", "representation"]
 
@@ -37,9 +34,10 @@ def __dir__() -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Representation:
-    """Object arrays of ``mpq`` with ``W @ V == 1``, on N − 1 oscillators with 0 to ``cutoff`` quanta each.
+    """Object arrays of ``mpq`` with ``W @ V == 1``, on oscillators with 0 to ``cutoff`` quanta each.
 
-    ``X[j]`` is the matrix of species j, and row i of ``occupations`` has the quanta in basis state i.
+    There are N − 1 of those, or one for one species. ``X[j]`` is the matrix of species j, and row i of
+    ``occupations`` has the quanta in basis state i.
     """
 
     X: Table
@@ -49,7 +47,7 @@ class Representation:
     cutoff: int
 
 
-def representation(model: "Model", cutoff: IntegerLike) -> Representation:
+def representation(model: HasRates, cutoff: IntegerLike) -> Representation:
     """Return the matrix product of a model, with rational entries, for any q ≥ 0.
 
     Every entry equals that of the infinite matrix or vector, and a matrix changes each occupation by at
@@ -59,7 +57,9 @@ def representation(model: "Model", cutoff: IntegerLike) -> Representation:
     - an entry of a product of k matrices whose row or column has no occupation above ``cutoff`` − k + 1;
     - an entry of ``W @ X[a]`` or ``X[a] @ V`` with every occupation below ``cutoff``.
 
-    The dimension (cutoff + 1)^(N−1) may be at most ``MAX_DIMENSION``.
+    The dimension (cutoff + 1)^(N−1) may be at most ``MAX_DIMENSION``. For a ``SingleSpecies``, X[0] is E and
+    X[1] is D, with pDE − qED = D + E, and the dimension is cutoff + 1. It raises ``PoleError`` if Z_L has a
+    pole at L = ``cutoff``, or if no particle can cross the lattice.
 
     >>> import masep
     >>> model = masep.Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10", r=["2/3"])
@@ -68,10 +68,10 @@ def representation(model: "Model", cutoff: IntegerLike) -> Representation:
     >>> W @ X[2] @ X[0] @ X[3] @ V == masep.enumeration.weights(model, 3)[2, 0, 3]
     True
     """
-    rates = getattr(model, "_rates", None)
-    if not isinstance(rates, MultiRates):
-        raise DomainError(f"model must be a masep.Model, not of type {type(model).__name__}")
+    rates = rates_of(model)
     size = _read_cutoff(rates, cutoff) + 1
+    if isinstance(rates, SingleRates):
+        return _of_one_species(rates, size)
     occupations = np.array(list(product(range(size), repeat=rates.species - 1)))
     matrices = np.full((rates.species + 1, len(occupations), len(occupations)), mpq(0), dtype=object)
     for label, factors in _operators(rates, size).items():
@@ -85,7 +85,30 @@ def representation(model: "Model", cutoff: IntegerLike) -> Representation:
     return Representation(to_table(list(matrices.flat), matrices.shape), left, right, occupations, size - 1)
 
 
-def _operators(rates: MultiRates, size: int) -> dict[int, list[_Sparse]]:
+def _of_one_species(given: SingleRates, size: int) -> Representation:
+    pole = given.first_pole()
+    if pole is not None and (pole < size - 1 or not given.carries_current):
+        raise PoleError(
+            f"there are no matrices with <W|V> = 1 for words of over {pole} sites, "
+            f"since alpha*beta*p^{pole} = gamma*delta*q^{pole}"
+        )
+    frame = given.frame()
+    rates = frame.rates
+    # At q = 1 the letters carry the factor that makes Z_L pole-free, and otherwise the closing vector does.
+    unit = frame.unit * (rates.normalisation(1, False, keep_exact) if rates.q == 1 and size > 1 else 1)
+    hole, _, particle = letter_matrices(rates, size, keep_exact)
+    matrices = np.full((2, size, size), mpq(0), dtype=object)
+    for matrix, bands in zip(matrices, frame.by_label([hole, particle]), strict=True):
+        for place, value in _sparse(bands).items():
+            matrix[place[::-1] if frame.reverses_sites else place] = value / to_mpq(unit)
+    closing = list(map(to_mpq, closing_vector(rates, size, keep_exact)))
+    ends = frame.by_site([[mpq(1)] + [mpq(0)] * (size - 1), [entry / closing[0] for entry in closing]])
+    left, right = map(to_table, ends)
+    occupations = np.arange(size).reshape(size, 1)
+    return Representation(to_table(list(matrices.flat), matrices.shape), left, right, occupations, size - 1)
+
+
+def _operators(rates: Rates, size: int) -> dict[int, list[_Sparse]]:
     """Return the tensor factors of each species' matrix."""
     hole, middle, fastest = (_sparse(bands) for bands in letter_matrices(rates, size, keep_exact))
     identity = {(n, n): 1 for n in range(size)}
@@ -99,7 +122,7 @@ def _operators(rates: MultiRates, size: int) -> dict[int, list[_Sparse]]:
     return operators
 
 
-def _boundary_vectors(rates: MultiRates, size: int) -> tuple[list[Table], list[Table]]:
+def _boundary_vectors(rates: Rates, size: int) -> tuple[list[Table], list[Table]]:
     """Return the tensor factors of ⟨W| and of |V⟩."""
     vacuum = [fmpq(1)] + [fmpq(0)] * (size - 1)
     pairs = [(vacuum, closing_vector(rates, size, keep_exact))]
@@ -125,10 +148,12 @@ def _index(occupation: tuple[int, ...], size: int) -> int:
     return reduce(lambda index, quanta: index * size + quanta, occupation)
 
 
-def _read_cutoff(rates: MultiRates, cutoff: IntegerLike) -> int:
+def _read_cutoff(rates: Rates, cutoff: IntegerLike) -> int:
+    two_species = replace(rates, exchanges=()) if isinstance(rates, MultiRates) else rates.frame().rates
+
     def fits(quanta: int) -> bool:
-        dimension = (quanta + 1) ** (rates.species - 1)
-        bits = estimates.exact_bits(replace(rates, exchanges=()), quanta, rates.r)
+        dimension = (quanta + 1) ** max(rates.species - 1, 1)
+        bits = estimates.exact_bits(two_species, quanta, rates.r)
         return bool(dimension <= MAX_DIMENSION and dimension * bits <= _MAX_VECTOR_BITS)
 
     highest = 0
@@ -136,6 +161,6 @@ def _read_cutoff(rates: MultiRates, cutoff: IntegerLike) -> int:
         highest += 1
     advice = (
         f"the dimension (cutoff + 1)^(N-1) is limited to {MAX_DIMENSION:,}, and to less where the entries "
-        "are long fractions; Model.probability takes longer configurations"
+        "are long fractions; the model's probability takes longer configurations"
     )
     return read_integer(cutoff, "cutoff", 0, highest, advice)

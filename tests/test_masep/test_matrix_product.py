@@ -1,3 +1,4 @@
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -5,9 +6,9 @@ import pytest
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import models
+from strategies import models, single_models
 
-from masep import DomainError, Model, enumeration
+from masep import DomainError, Model, PoleError, enumeration
 from masep.matrix_product import representation
 
 MODEL = Model(q="1/2", alpha="3/5", gamma="3/10", beta="7/10", delta="1/10")
@@ -94,3 +95,21 @@ def test_entries_are_those_of_the_infinite_matrices():
 def test_refusals(model, cutoff, message):
     with pytest.raises(DomainError, match=message):
         representation(model, cutoff)
+
+
+@settings(max_examples=60)
+@given(single_models())
+def test_one_species(model):
+    try:
+        weights = enumeration.weights(model, 4)
+    except PoleError:
+        with pytest.raises(PoleError, match="there are no matrices"):
+            representation(model, 4)
+        return
+    matrices = representation(model, 4)
+    (E, D), W, V = matrices.X, matrices.W, matrices.V
+    assert W @ V == 1
+    assert {word: reduce(np.matmul, [W, *matrices.X[list(word)], V]) for word in weights} == weights
+    assert not (model.p * D @ E - model.q * E @ D - D - E)[:-1].any()
+    assert not (W @ (model.alpha * E - model.gamma * D) - W)[:-1].any()
+    assert not ((model.beta * D - model.delta * E) @ V - V)[:-1].any()

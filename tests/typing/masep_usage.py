@@ -84,7 +84,7 @@ def wrong(model: masep.Model, single: masep.SingleSpecies) -> None:
     masep.work_limit(seconds=[1])  # type: ignore[arg-type]
 
     enumeration.profile("model", 3)  # type: ignore[arg-type]
-    masep.matrix_product.representation(single, 3)  # type: ignore[arg-type]
+    masep.matrix_product.representation("model", 3)  # type: ignore[arg-type]
     symbolic.Model(q=None, alpha=1, beta=1)  # type: ignore[arg-type]
     masep.plot.zeros(model, 10, size=4)  # type: ignore[arg-type]
     sweep.run("z.csv", model="singel")  # type: ignore[arg-type]
