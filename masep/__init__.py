@@ -13,19 +13,22 @@ if TYPE_CHECKING:
     from masep._methods import MethodName
     from masep._models.asymptotics import Asymptotics
     from masep._models.overloads import Model, SingleSpecies
+    from masep._rates.parameters import BoundaryParameters
     from masep._rates.phase import Phase
-    from qfuncs import DomainError, PoleError, PrecisionError
+    from qfuncs import DomainError, PoleError, PrecisionError, RoundingWarning
 
     __version__: str
 
 __all__ = [
     "Asymptotics",
+    "BoundaryParameters",
     "DomainError",
     "MethodName",
     "Model",
     "Phase",
     "PoleError",
     "PrecisionError",
+    "RoundingWarning",
     "SingleSpecies",
     "WorkLimitError",
     "work_limit",
@@ -34,12 +37,14 @@ __all__ = [
 # Names load on first use, so that `masep --help` imports no numerical library.
 _HOMES = {
     "Asymptotics": "masep._models.asymptotics",
+    "BoundaryParameters": "masep._rates.parameters",
     "DomainError": "qfuncs",
     "MethodName": "masep._methods",
     "Model": "masep._models.multispecies",
     "Phase": "masep._rates.phase",
     "PoleError": "qfuncs",
     "PrecisionError": "qfuncs",
+    "RoundingWarning": "qfuncs",
     "SingleSpecies": "masep._models.single",
     "WorkLimitError": "masep._core.work",
     "work_limit": "masep._core.work",

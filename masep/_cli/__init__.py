@@ -15,7 +15,7 @@ from masep._cli._process import run_command
 from masep._cli._tables import command_for
 
 # Each of these is in the module of its name. All other commands come from the catalogue.
-_OWN_COMMANDS = ("plot", "sweep", "symbolic", "verify")
+_OWN_COMMANDS = ("plot", "sample", "sweep", "symbolic", "verify")
 
 
 class _Commands(click.Group):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import FrozenInstanceError
-from typing import Any, NoReturn, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias
 
 from flint import fmpq
 
@@ -17,6 +17,7 @@ from masep._core.arrays import NumberArray, read_lengths
 from masep._core.events import Configurations, Event, SitesLike, read_configurations, read_events
 from masep._core.plan import Job, run_jobs
 from masep._core.reading import read_length, read_sites
+from masep._core.results import evaluate
 from masep._core.weights import WeightsLike, read_weights, read_window
 from masep._core.work import MAX_BYTES, OBJECT_BYTES, one_call
 from masep._methods.base import Request
@@ -26,13 +27,20 @@ from masep._observables import moments, partition
 from masep._rates import Rates
 from masep._rates.base import Frame
 from masep._rates.fugacities import Fugacities
+from masep._rates.parameters import BoundaryParameters
 from masep._rates.phase import Phase, phase_of
+from masep._rates.rounding import warn_near_border
 from qfuncs import DomainError
-from qfuncs.proving import Exact, height, read_integer, target_bits, to_mpq, to_table
+from qfuncs.proving import Exact, height, is_exact, read_integer, target_bits, to_mpq, to_table
 from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
+
+if TYPE_CHECKING:
+    import numpy as np
 
 # Each entry is a ratio r_j, or the pair of rates that form it.
 Ratios: TypeAlias = Iterable[NumberLike | Sequence[NumberLike]]
+Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None"
+Samples: TypeAlias = "np.ndarray[tuple[Any, ...], np.dtype[np.int64]]"
 
 
 def _most_rows(rates: Rates, dps: IntegerLike | None, exact: bool) -> int:
@@ -52,9 +60,11 @@ class Process(ABC):
     _rates: Rates
     _saved: dict[Any, Any]
 
-    def _hold(self, rates: Rates) -> None:
+    def _hold(self, rates: Rates, given: Iterable[object]) -> None:
+        """Take the rates, which were read from the numbers ``given``."""
         for name, value in (("_rates", rates), ("_frame", rates.frame()), ("_saved", {})):
             object.__setattr__(self, name, value)
+        warn_near_border(self._frame.rates, given)
 
     @property
     def q(self) -> Rational:
@@ -85,6 +95,23 @@ class Process(ABC):
     def N(self) -> int:
         """The number of species, holes not counted."""
         return self._rates.species
+
+    @one_call
+    def boundary_parameters(
+        self, *, dps: IntegerLike | None = None, exact: bool = False
+    ) -> BoundaryParameters[Any]:
+        """Return the named tuple (a, b, c, d), where a and c belong to the left end.
+
+        b ≥ 0 ≥ d are the roots of βx² − (p − q + δ − β)x − δ, and for one species a ≥ 0 ≥ c are those with α
+        and γ. For a ``Model``, a = γ/α and c = (1 − q)/(α + γ) − 1. ``exact=True`` needs rational roots.
+
+        >>> import masep
+        >>> print(*masep.SingleSpecies(q=0, alpha="1/4", beta=2).boundary_parameters(exact=True))
+        3 0 0 -1/2
+        """
+        if exact and not all(map(is_exact, self._rates.parameters())):
+            raise DomainError("exact=True needs rational parameters, and those of these rates are not")
+        return BoundaryParameters(*evaluate(lambda lift: self._rates.parameters(), dps, exact))
 
     def replace(self, **rates: NumberLike | Ratios) -> Self:
         """Return a model with the given rates changed and the others kept."""
@@ -346,6 +373,23 @@ class Process(ABC):
             L, 0, MAX_ZEROS_LENGTH, "coefficients(L) gives the polynomial of a longer lattice"
         )
         return to_table(zeros(self._request((length,), dps, exact=False), self._frame.label(1)))
+
+    @one_call
+    def sample(self, L: IntegerLike, size: IntegerLike | None = None, rng: Seed = None) -> Samples:
+        """Return ``size`` independent configurations from the stationary state: integers of shape (size, L).
+
+        Without a ``size`` there is one, of shape (L,). The law of each is within 10⁻⁹ of the true one in
+        total variation. ``rng`` is a seed or a numpy ``Generator``, and the same call with the same seed
+        gives the same rows. L ≤ 10⁵, and less with more than three species.
+
+        >>> import masep
+        >>> masep.SingleSpecies(q="1/2", alpha=1, beta="1/10").sample(12, size=2, rng=1)
+        array([[1, 1, 0, 1, 1, 1, 0, 1, 1, 1, 1, 1],
+               [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]])
+        """
+        from masep._sampling import sample
+
+        return sample(self._frame, L, size, rng)
 
     def _request(
         self,

@@ -65,7 +65,8 @@ class Model(Process):
         delta: NumberLike = 0,
         r: Ratios = (),
     ) -> None:
-        self._hold(read_rates(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, r=r))
+        rates = read_rates(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, r=r)
+        self._hold(rates, (q, alpha, beta, gamma, delta))
 
     @property
     def r(self) -> tuple[Rational, ...]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from masep._core.arrays import NumberArray, broadcast, read_array, read_lengths
 from masep._core.plan import Job
@@ -18,6 +18,8 @@ from masep._methods.choice import check_method_name
 from masep._models.asymptotics import Asymptotics, asymptotics
 from masep._models.base import Process
 from masep._observables import partition
+from masep._rates.parameters import rates_from_densities, rates_from_parameters
+from masep._rates.rounding import warn_near_border
 from masep._rates.single import SingleRates, read_single_rates
 from qfuncs.proving import Exact, Scalar, integer_power, read_integer, target_bits, to_mpq, to_table
 from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
@@ -60,7 +62,46 @@ class SingleSpecies(Process):
         delta: NumberLike = 0,
         p: NumberLike = 1,
     ) -> None:
-        self._hold(read_single_rates(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, p=p))
+        rates = read_single_rates(q=q, alpha=alpha, beta=beta, gamma=gamma, delta=delta, p=p)
+        self._hold(rates, (q, alpha, beta, gamma, delta, p))
+
+    @classmethod
+    def from_densities(cls, *, q: NumberLike, left: NumberLike, right: NumberLike, p: NumberLike = 1) -> Self:
+        """Return the model between reservoirs of the densities ``left`` and ``right``, with Liggett's rates.
+
+        They are α = p·left, γ = q(1 − left), β = p(1 − right) and δ = q·right.
+
+        >>> SingleSpecies.from_densities(q=0.7, left=0.3, right=0.7).phase.value
+        'coexistence'
+        """
+        return cls._derived(rates_from_densities, q=q, left=left, right=right, p=p)
+
+    @classmethod
+    def from_parameters(
+        cls,
+        *,
+        q: NumberLike,
+        a: NumberLike,
+        b: NumberLike,
+        c: NumberLike = 0,
+        d: NumberLike = 0,
+        p: NumberLike = 1,
+    ) -> Self:
+        """Return the model with α = (p − q)/((1 + a)(1 + c)), γ = −acα, and β and δ likewise from b and d.
+
+        Take a, b ≥ 0, with −1 < c, d ≤ 0 if q < p and with c, d < −1 if q > p. If c = 0, then a may be as low
+        as −1, exclusive, and ``boundary_parameters`` returns that pair in the other order.
+
+        >>> SingleSpecies.from_parameters(q=0.7, a=1, b=1).phase.value
+        'triple point'
+        """
+        return cls._derived(rates_from_parameters, q=q, a=a, b=b, c=c, d=d, p=p)
+
+    @classmethod
+    def _derived(cls, derive: Callable[..., dict[str, Any]], **given: NumberLike) -> Self:
+        model = cls(**derive(**given))
+        warn_near_border(model._frame.rates, given.values())
+        return model
 
     @property
     def p(self) -> Rational:

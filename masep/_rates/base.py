@@ -67,6 +67,11 @@ class Rates(ABC):
         """Return b ≥ d."""
         return roots_of(self.s, self.p)
 
+    def parameters(self) -> list[Scalar]:
+        """Return a, b, c and d, with λ for a if there are middle species: exact if rational, else balls."""
+        b, d = self.roots()
+        return [self.r0, b, self.left_pair[0], d]
+
     @property
     def site_scale(self) -> fmpq:
         """Z_L is that of ⟨W|V⟩ = 1, times (abcd;q)_L and the L-th power of this."""

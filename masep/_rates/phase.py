@@ -9,8 +9,8 @@ from masep._rates.base import Rates, roots_of
 from qfuncs.proving import Scalar
 
 # The sum and the product of two roots, of which the larger is at least 0 and the smaller at most 0.
-_Pair: TypeAlias = tuple[fmpq, fmpq]
-_ONE = fmpq(1), fmpq(0)
+Pair: TypeAlias = tuple[fmpq, fmpq]
+ONE = fmpq(1), fmpq(0)
 
 
 class Phase(StrEnum):
@@ -32,7 +32,7 @@ class Phase(StrEnum):
 
 def left_parameter(rates: Rates) -> Scalar:
     """Return the parameter a of the left end that competes with b."""
-    return roots_of(*_left_pair(rates))[0]
+    return roots_of(*competing_pair(rates))[0]
 
 
 def phase_of(rates: Rates) -> Phase:
@@ -40,20 +40,20 @@ def phase_of(rates: Rates) -> Phase:
         return Phase.NO_CURRENT
     if rates.q >= 1:
         return Phase.SYMMETRIC if rates.q == 1 else Phase.REVERSE_BIAS
-    a, b = _left_pair(rates), (rates.s, rates.p)
-    left, right = _compare(a, _ONE), _compare(b, _ONE)
+    a, b = competing_pair(rates), (rates.s, rates.p)
+    left, right = compare(a, ONE), compare(b, ONE)
     if max(left, right) > 0:
-        return (Phase.COEXISTENCE, Phase.LOW_DENSITY, Phase.HIGH_DENSITY)[_compare(a, b)]
+        return (Phase.COEXISTENCE, Phase.LOW_DENSITY, Phase.HIGH_DENSITY)[compare(a, b)]
     if left == 0:
         return Phase.LOW_DENSITY_CRITICAL if right else Phase.TRIPLE_POINT
     return Phase.MAXIMAL_CURRENT if right else Phase.HIGH_DENSITY_CRITICAL
 
 
-def _left_pair(rates: Rates) -> _Pair:
+def competing_pair(rates: Rates) -> Pair:
     return (rates.r0, fmpq(0)) if rates.r0 else rates.left_pair
 
 
-def _compare(first: _Pair, second: _Pair) -> int:
+def compare(first: Pair, second: Pair) -> int:
     """Return the sign of x − y for the larger roots of two pairs, not both 0."""
     if first[0] <= 0 and not first[1]:
         return -1

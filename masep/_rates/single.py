@@ -9,14 +9,14 @@ from flint import fmpq
 from masep._core.arithmetic import geometric_product
 from masep._core.reading import read_rate
 from masep._core.results import Lift
-from masep._rates.base import Frame, Rates
+from masep._rates.base import Frame, Rates, roots_of
 from qfuncs import DomainError, PoleError
 from qfuncs.proving import Scalar, integer_power, q_exponent
 
 
 @dataclass(frozen=True, slots=True)
 class SingleRates(Rates):
-    """The rates of the model with one species. The parameters a, b, c, d assume ``forward`` = 1.
+    """The rates of the model with one species. ``left_pair``, ``s`` and ``p`` assume ``forward`` = 1.
 
     With these rates, Z_L always stands for the pole-free partition function.
     """
@@ -30,6 +30,15 @@ class SingleRates(Rates):
     @property
     def left_pair(self) -> tuple[fmpq, fmpq]:
         return (1 - self.q + self.gamma - self.alpha) / self.alpha, -self.gamma / self.alpha
+
+    def parameters(self) -> list[Scalar]:
+        if not (self.alpha and self.beta):
+            raise DomainError("alpha and beta must be above 0 for a, b, c and d to be finite")
+        (a, c), (b, d) = (
+            roots_of((self.forward - self.q + back - ahead) / ahead, -back / ahead)
+            for ahead, back in ((self.alpha, self.gamma), (self.beta, self.delta))
+        )
+        return [a, b, c, d]
 
     @property
     def site_scale(self) -> fmpq:
@@ -94,6 +103,11 @@ class SingleRates(Rates):
         """Return the rates at which the holes move, on the lattice read from right to left."""
         return replace(self, alpha=self.beta, beta=self.alpha, gamma=self.delta, delta=self.gamma)
 
+    def with_unit_hop(self) -> Self:
+        """Return the rates in units of the forward hop."""
+        rates = self.q, self.alpha, self.beta, self.gamma, self.delta, self.forward
+        return type(self)(*(rate / self.forward for rate in rates))
+
     def frame(self) -> Frame:
         """Return the first of these forms that a symmetry reaches, with p = 1.
 
@@ -111,8 +125,7 @@ class SingleRates(Rates):
             key=lambda image: (_shortfall(image[0]), image[0].q > image[0].forward),
         )
         unit = best.forward
-        scaled = (rate / unit for rate in (best.q, best.alpha, best.beta, best.gamma, best.delta, unit))
-        return Frame(SingleRates(*scaled), unit if reverses == swaps else -unit, reverses, swaps)
+        return Frame(best.with_unit_hop(), unit if reverses == swaps else -unit, reverses, swaps)
 
 
 def _shortfall(rates: SingleRates) -> int:
