@@ -56,11 +56,15 @@ def rising(ratios: Ratios, stop: int) -> list[Run]:
 
 def foot(rise: list[Run], nats: float) -> int:
     """Estimate the last index at which the terms are still exp(``nats``) below the end of their rise."""
+    later = 0.0
     for run in reversed(rise):
         slope = 0.85 * float(run.ratio.log())
+        cautious = min(slope, (slope + 2 * later) / 3)  # a run is flattest at its end
+        if cautious * run.length > nats:
+            return run.stop - math.ceil(nats / cautious)
         if slope * run.length > nats:
-            return run.stop - math.ceil(nats / slope)
-        nats -= slope * run.length
+            return run.stop - run.length
+        nats, later = nats - slope * run.length, slope
     return 0
 
 

@@ -90,13 +90,10 @@ class Residues:
 
     def largest_residue(self, L: int, count: int) -> arb:
         """Estimate the largest of the first ``count`` residues, if they rise for long, and else return 0."""
-        if not self._may_skip(count):
+        if count <= peaks.LONG or not self._heaviest(None):
             return arb(0)
         self._rises = {(L, count): (rise := peaks.rising(self._ratios(L, 0), count - 1))}
         return norm(self._term(L, rise[-1].stop)) if rise and rise[-1].stop > peaks.LONG // 2 else arb(0)
-
-    def _may_skip(self, count: int) -> bool:
-        return bool(self._recurrence) and count > peaks.LONG
 
     def _term(self, L: int, k: int) -> Scalar:
         pole = self._reach(k)
@@ -119,24 +116,16 @@ class Residues:
         total, dropped, share = arb(0), arb(0), tolerance / max(len(poles), 1)
         may_stop = weight is None and self._numerator.has_tame_residues and poles.stop > _MANY
         all_but_g = self._uniform_bound(poles.stop, rim) if may_stop and poles else None
-
         nats, k = (bits or 0) * math.log(2) + math.log1p(poles.stop), poles.start
-        skips = bits and weight is None and not k and self._may_skip(poles.stop)
-        if skips and (rise := self._rises.get((L, poles.stop))):
-            depth = (
-                float(finite((1 + norm(self._term(L, rise[-1].stop)) / share).log())) if share > 0 else nats
-            )
-            k = peaks.foot(rise, min(nats, depth))
-            dropped += k * norm(self._term(L, k))
-        u = self._poles[0].z  # the weight of a positive pole is below 1
-        if (
-            (weight is None or (type(u) is arb and u > 0))
-            and self._small[0] == L
-            and self._small[1] < poles.start
-        ):
-            _, first, ceiling = self._small
-            if self._end_of_fall(L, first, poles.stop, ceiling) == poles.stop:
-                return total, ceiling * len(poles)
+        heaviest = self._heaviest(weight) if bits and len(poles) > 4 * _MANY else None
+        if heaviest and not k and (rise := self._rises.get((L, poles.stop))):
+            depth = (1 + norm(self._term(L, rise[-1].stop)) / share).log() if share > 0 else arb(nats)
+            k = peaks.foot(rise, min(nats, float(finite(depth))))
+            dropped += k * norm(self._term(L, k)) * heaviest
+        length, first, ceiling = self._small
+        is_later = length == L and first < poles.start
+        if heaviest and is_later and self._end_of_fall(L, first, poles.stop, ceiling) == poles.stop:
+            return total, ceiling * heaviest * len(poles)
         done = 0  # since the last poles were skipped
         for _ in tracked(poles, "residues"):
             if k == poles.stop:
@@ -156,14 +145,23 @@ class Residues:
                     continue
                 term *= self._entire_at(k - 1, w)
             total += term[pole.order] if self._parameters.is_split else term
-            if skips and not done % _MANY:
-                ceiling = norm(share.max(norm(total) * arb(-nats).exp()))
+            if heaviest and not done % _MANY:
+                ceiling = norm(share.max(norm(total) * arb(-nats).exp()) / heaviest)
                 fallen = self._end_of_fall(L, k - 1, poles.stop, ceiling) if norm(term) < ceiling else k
-                if fallen == poles.stop:
+                if fallen == poles.stop and not poles.start:
                     self._small = L, k - 1, ceiling
                 if fallen > k + _MANY:
-                    dropped, k, done = dropped + ceiling * (fallen - k), fallen, 0
+                    dropped, k, done = dropped + ceiling * heaviest * (fallen - k), fallen, 0
         return total, dropped
+
+    def _heaviest(self, weight: Callable[[Scalar], Scalar] | None) -> arb | None:
+        """Bound the weights of these poles, or return None if none of them is to be skipped."""
+        u = self._whole.values[self._family]
+        # The two families on the negative axis interlace, so their ratios are singular on every run.
+        if not (self._recurrence and u.real > 0):
+            return None
+        bound = norm(2 * weight(u / abs(u))) if weight else arb(1)
+        return bound if bound < 2**10 else None
 
     def _end_of_fall(self, L: int, k: int, stop: int, ceiling: arb) -> int:
         """Return an index before which all residues after pole k are at most ``ceiling``."""

@@ -76,6 +76,8 @@ class Fourier(Method):
         kept = estimates.deeper_particles(self.rates, request.fugacities.middle, 10**24, bits, False)
         each = 40 + 5 * min(values, 60) + max(self.rates.species - 4, 0) * 3 * math.sqrt(kept)
         one_value = self._one_value(request, bits - self.guard, ComplexRational(fmpq(1), fmpq(1, 64)))
+        # On short lattices the saddle in z lies far from 1, where the terms of Φ are many and cancel.
+        values *= 1 + 8 / (1 + min(lengths[-1] * step, 1e6) ** 2)
         return one_value * values + Work(kept * each, bits, held=6 * kept)
 
     def _one_value(self, request: Request, bits: int, turn: Scalar) -> Work:
