@@ -19,7 +19,6 @@ from masep._core.reading import read_fugacity, read_length
 from masep._core.work import current_limit, one_call
 from masep._methods import METHODS
 from masep._methods.choice import method_named
-from masep._models.single import SingleSpecies
 from masep._observables.partition import method_job
 from qfuncs import DomainError, PrecisionError
 from qfuncs.proving import at_precision, target_bits
@@ -107,7 +106,7 @@ def _plan(asked: Question, xi: Any, method: str) -> Job:
     model, dps = asked.model, asked.precision.get("dps")
     fugacities = [xi if label in model._rates.counted_by_xi else fmpq(1) for label in range(1, model.N + 1)]
     request = model._request((asked.length,), dps, asked.exact, fugacities)
-    scale = model._scale(asked.length, asked.pole_free) if isinstance(model, SingleSpecies) else None
+    scale = model._scale(asked.length, asked.pole_free)
     return method_job(request, method_named(method), scale)
 
 

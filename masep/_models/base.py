@@ -391,6 +391,10 @@ class Process(ABC):
 
         return sample(self._frame, L, size, rng)
 
+    def _scale(self, longest: int, pole_free: bool) -> partition.Scale | None:
+        """Return the factor from Z_L of the standard rates to the Z_L that is asked for, if there is one."""
+        return None
+
     def _request(
         self,
         lengths: tuple[int, ...],

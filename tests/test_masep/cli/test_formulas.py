@@ -73,7 +73,8 @@ def test_a_sweep_of_formulas(tmp_path):
 @pytest.mark.parametrize("rates", [RATES, "--model single --q 1 --alpha 1 --beta 1 --gamma 1 --delta 1"])
 def test_verify_checks_the_formula_if_it_can(rates, monkeypatch):
     def verdict():
-        return json.loads(output(f"verify -L 2 {rates} --format json"))[-1]["verdict"]
+        rows = json.loads(output(f"verify -L 2 {rates} --format json"))
+        return [row for row in rows if row["quantity"] == "polynomial"][-1]["verdict"]
 
     assert verdict() == "agrees"
     monkeypatch.setattr("masep.symbolic._expressions._sympy", lambda: __import__("no_such_sympy"))
