@@ -39,6 +39,7 @@ _DEFAULT_LENGTHS = logarithmic(1, 10**6, 40)
 _QUICK_SECONDS = 1
 # A longer profile is drawn from evenly spaced sites, and more towards each end, where it changes fastest.
 _MOST_SITES = 500
+_SAMPLED_DIGITS = 6
 _EVEN_SITES, _END_SITES = 151, 40
 # Detail finer than one part in this cannot be seen, and each scale of distance from an end has its own cost.
 _FINEST = 2500
@@ -70,7 +71,9 @@ def profile(
         raise DomainError(f"log must be True, False, 'x' or 'y', not {abbreviate(log)}")
     log_x, log_y = (log in (True, "xy", axis) for axis in "xy")
     sites = None if length <= _MOST_SITES else _sample_of_sites(length, log_x)
-    table = model.profile(length, sites, **_PRECISION).astype(float)
+    table = model.profile(
+        length, sites, **(_PRECISION if sites is None else {"dps": _SAMPLED_DIGITS})
+    ).astype(float)
     if log_y:
         table[table < 1 / _LARGEST_DRAWN] = math.nan
     positions = np.array(sites or range(1, length + 1), dtype=float)
