@@ -22,9 +22,7 @@ from qfuncs.proving import Scalar, height
 def offers(question: Question, order: int) -> Iterator[Offer]:
     """Rationals cost little more than balls, which lose many bits for each site, and they decide zeros."""
     rates, L = question.rates, question.L
-    digits = (
-        sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta))) + L * (height(rates.q) - 1) / 4
-    )
+    digits = sum(map(height, (rates.alpha, rates.beta, rates.gamma, rates.delta))) + L * (height(rates.q) - 1)
     operations = 2000 + order * L * L * (20 + order + L / 3)
     yield Plan(
         "current_fractions",

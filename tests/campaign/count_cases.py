@@ -5,6 +5,7 @@ from support import assert_close
 
 from campaign.masep_cases import draw_model, draw_q, draw_rate
 from masep import DomainError, SingleSpecies, enumeration
+from masep._core.plan import only_route
 
 
 def draw_either(rng, species, highest=None):
@@ -65,7 +66,22 @@ def correlations_against_profile(rng):
         assert_close(model.correlation(L, {site: 1, other: model.N}), tables[1][other - 1, -1], 16)
 
 
+def current_against_fractions(rng):
+    model, order = draw_either(rng, 1, highest="3/4"), rng.randint(2, 4)
+    L = rng.randint(1, 5)
+    assert list(model.current_cumulants(L, order, exact=True)) == list(
+        enumeration.current_cumulants(model, L, order)
+    )
+    # The integral equation is slow on a short lattice if it has many poles, so its rates are moderate.
+    rates = {name: f"{rng.randint(1, 40)}/13" for name in ("alpha", "beta", "gamma", "delta")}
+    model, L = SingleSpecies(q=rng.choice([0, "1/5", "1/2", 3]), **rates), rng.choice([3, 8, 20])
+    with only_route("current_contour"):
+        values = model.current_cumulants(L, order, dps=10)
+    assert_close(values, model.current_cumulants(L, order, exact=True), 10)
+
+
 CASES = {
+    "current cumulants": current_against_fractions,
     "small counts": counts_against_enumeration,
     "exact distribution": distribution_against_exact,
     "distribution": distribution_against_moments,
