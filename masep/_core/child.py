@@ -1,13 +1,12 @@
-"""Run one long call into FLINT in a child process. FLINT ignores Ctrl-C, but a child can be killed."""
+"""Run one long call into FLINT in a child process. FLINT ignores Ctrl-C, but a child can be killed.
 
-import ctypes
+Few calls need one, so the modules that would slow every start are imported on use.
+"""
+
 import io
 import os
-import pickle
 import signal
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -27,6 +26,10 @@ _CHILD = "import sys; sys.path[:] = sys.argv[1:]; from masep._core.child import 
 
 def in_child(call: Callable[[], _Result]) -> _Result:
     """Return ``call()`` at flint's precision. The call and its result must pickle, and may hold balls."""
+    import pickle
+    import subprocess
+    import tempfile
+
     command = [sys.executable or "", "-P", "-c", _CHILD, *map(str, sys.path)]
     try:
         with tempfile.TemporaryFile() as request:
@@ -55,12 +58,16 @@ def in_child(call: Callable[[], _Result]) -> _Result:
 
 def end_with_parent(parent: int) -> None:
     """Have Linux end this process when its parent ends, even during a long call into FLINT."""
+    import ctypes
+
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     if os.getppid() != parent:
         os._exit(1)
 
 
 def _serve() -> None:
+    import pickle
+
     parent, bits, call = pickle.load(sys.stdin.buffer)
     if sys.platform == "linux":
         end_with_parent(parent)
@@ -68,6 +75,8 @@ def _serve() -> None:
 
 
 def _pickled(value: object) -> bytes:
+    import pickle
+
     def parts(ball: arb) -> tuple[Any, ...]:
         return arb, tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
 

@@ -102,6 +102,12 @@ def test_weights_far_outside_the_range_of_floats():
     assert (jammed == [2] * 100 + [0] * 100).all()
 
 
+def test_the_rows_do_not_depend_on_the_first_precision_tried(monkeypatch):
+    expected = OPPOSED.sample(8, 500, rng=3)
+    monkeypatch.setattr("masep._sampling.conditional._FIRST_BITS", 4)
+    assert (OPPOSED.sample(8, 500, rng=3) == expected).all()
+
+
 def test_shapes_and_seeds():
     assert MODEL.sample(4).shape == (4,)
     assert [MODEL.sample(*shape).shape for shape in ((0,), (0, 3), (3, 0))] == [(0,), (3, 0), (0, 3)]
