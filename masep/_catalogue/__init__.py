@@ -32,6 +32,7 @@ _NAMES = (
     "current_generating_function",
     "number_cumulants",
     "expectation",
+    "boundary_parameters",
 )
 
 

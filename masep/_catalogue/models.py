@@ -14,6 +14,9 @@ ModelName: TypeAlias = Literal["multi", "single"]
 CLASS_NAMES = {"multi": "Model", "single": "SingleSpecies"}
 MODELS_WITH_POLES = ("single",)
 RATES = ("q", "alpha", "beta", "gamma", "delta")
+# The ways to give the ends, by their constructor. Each needs its first two names.
+ENDS = {"": RATES[1:], "from_densities": ("left", "right"), "from_parameters": ("a", "b", "c", "d")}
+OTHER_ENDS = (*ENDS["from_densities"], *ENDS["from_parameters"])
 
 
 def check_model(name: object, given: Collection[str]) -> None:
@@ -25,10 +28,26 @@ def check_model(name: object, given: Collection[str]) -> None:
         raise DomainError(f"model must be 'multi' or 'single', not {abbreviate(name)}")
     if name == "multi" and "p" in given:
         raise DomainError("p is a rate of the five-rate model alone: add model='single', or leave p out")
+    if name == "multi" and (others := [end for end in OTHER_ENDS if end in given]):
+        raise DomainError(f"{others[0]} describes an end of the five-rate model alone: add model='single'")
     if name not in MODELS_WITH_POLES and "pole_free" in given:
         raise DomainError("pole_free=True needs model='single': the multi-species Z_L has no poles")
     if name == "single" and "r" in given:
         raise DomainError("r adds species, and model='single' has only one: leave out one or the other")
+
+
+def form_of_ends(given: Collection[str]) -> str:
+    """Return the key in ``ENDS`` of the one way in which the names ``given`` describe the ends."""
+    from qfuncs import DomainError
+
+    used = {form: name for form, names in ENDS.items() for name in names[::-1] if name in given}
+    if len(used) > 1:
+        first, second, *_ = used.values()
+        raise DomainError(
+            f"{first} and {second} exclude each other: give the ends by their rates, by the densities left "
+            "and right, or by the parameters a, b, c and d"
+        )
+    return next(iter(used), "")
 
 
 def name_of(model: AnyModel) -> str:
@@ -45,5 +64,6 @@ def parameters_of(model: AnyModel) -> dict[str, Any]:
 def build_model(name: str, **rates: Any) -> AnyModel:
     import masep
 
-    model: AnyModel = getattr(masep, CLASS_NAMES[name])(**rates)
+    kind, form = getattr(masep, CLASS_NAMES[name]), form_of_ends(rates)
+    model: AnyModel = (getattr(kind, form) if form else kind)(**rates)
     return model

@@ -2,14 +2,22 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
 from typing import Any, TypeAlias
 
 import click
 
 from masep._catalogue.arguments import Argument, Integer, NameList, Number, Numbers, SiteList, Switch, Weights
-from masep._catalogue.models import CLASS_NAMES, RATES, build_model, check_model
+from masep._catalogue.models import (
+    CLASS_NAMES,
+    ENDS,
+    OTHER_ENDS,
+    RATES,
+    build_model,
+    check_model,
+    form_of_ends,
+)
 from masep._cli._display import logging_to_stderr, tell
 
 Callback: TypeAlias = Callable[..., Any]
@@ -26,6 +34,14 @@ _RATES = {
     "gamma": "Left end: species 1 fills a hole. It is 0, or alpha + gamma >= 1 - q.",
     "delta": "Right end: species N fills a hole.",
 }
+_OTHER_ENDS = {
+    "left": "With --model single, in place of alpha to delta: the density of the left reservoir.",
+    "right": "The density of the right reservoir.",
+    "a": "With --model single, in place of alpha to delta: alpha = (p-q)/((1+a)(1+c)), gamma = -a*c*alpha.",
+    "b": "Likewise, beta = (p-q)/((1+b)(1+d)) and delta = -b*d*beta.",
+    "c": "See --a.  [default: 0]",
+    "d": "See --b.  [default: 0]",
+}
 _GAMMA_DIFFERS = "With --model single it differs: there gamma removes a particle."
 _R_HELP = (
     "Adds one species each time, so N = 2 + their number. The j-th is the ratio r_j, or the pair A:B of the "
@@ -41,6 +57,7 @@ RATES_HELP = "\n    ".join(
         "\b",
         "--model single is the standard five-rate ASEP, with one species and the forward rate --p.",
         "Its gamma differs: it is the rate at which a particle leaves at the left end.",
+        "Its ends may also be given by the densities --left and --right, or by --a, --b, --c and --d.",
     ]
 )
 
@@ -99,13 +116,14 @@ def stacked(*decorators: Decorator) -> Decorator:
     )
 
 
-def rate_options(metavar: str, *, required: bool = False, **kind: Any) -> Decorator:
+def rate_options(metavar: str, *, other_ends: bool = True, **kind: Any) -> Decorator:
     """Return the options that choose a model and give its rates. ``kind`` says what each rate takes."""
     texts = _RATES | {
         "gamma": f"{_RATES['gamma']} {_GAMMA_DIFFERS}  [default: 0]",
         "delta": f"{_RATES['delta']}  [default: 0]",
         "p": "With --model single: a particle hops right at this rate.  [default: 1]",
     }
+    texts |= _OTHER_ENDS if other_ends else {}
     repeatable: dict[str, Any] = kind | {"multiple": True}
     return stacked(
         click.option(
@@ -116,7 +134,10 @@ def rate_options(metavar: str, *, required: bool = False, **kind: Any) -> Decora
         ),
         *(
             click.option(
-                f"--{name}", metavar=metavar, required=required and name in REQUIRED_RATES, help=text, **kind
+                f"--{name}",
+                metavar=metavar.replace("RATE", "X") if name in OTHER_ENDS else metavar,
+                help=text,
+                **kind,
             )
             for name, text in texts.items()
         ),
@@ -132,11 +153,18 @@ def rate_options(metavar: str, *, required: bool = False, **kind: Any) -> Decora
 
 def take_rates(options: dict[str, Any]) -> dict[str, Any]:
     """Remove the rates from a command's options, and return those given as the arguments of a model."""
-    rates = {name: options.pop(name) for name in (*RATES, "p")}
+    rates = {name: options.pop(name, None) for name in (*RATES, "p", *OTHER_ENDS)}
     rates["r"] = [text.split(":") if ":" in text else text for text in options.pop("r")] or None
     rates = {name: value for name, value in rates.items() if value is not None}
     check_model(options["model"], [*rates, *["pole_free"] * options["pole_free"]])
     return rates
+
+
+def check_required(given: Collection[str]) -> None:
+    """Refuse a command that lacks q, or one of the two numbers that its way of giving the ends needs."""
+    for name in ("q", *ENDS[form_of_ends(given)][:2]):
+        if name not in given:
+            raise click.UsageError(f"Missing option '--{name}'.")
 
 
 def with_model(command: Callback) -> Callback:
@@ -145,9 +173,10 @@ def with_model(command: Callback) -> Callback:
     @functools.wraps(command)
     def build(**options: Any) -> Any:
         rates = take_rates(options)
+        check_required(rates)
         return command(model=build_model(options.pop("model"), **rates), **options)
 
-    return rate_options("RATE", required=True, type=NUMBER)(build)
+    return rate_options("RATE", type=NUMBER)(build)
 
 
 def computing(limited: str = "the work", *, warns: bool = False) -> Decorator:

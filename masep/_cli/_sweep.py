@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from masep._catalogue.models import RATES
+from masep._catalogue.models import OTHER_ENDS, RATES
 from masep._catalogue.swept import SWEPT, SWEPT_ARGUMENTS
 from masep._cli import _options as options
 from masep._cli._display import showing_progress
@@ -77,10 +77,9 @@ def sweep(
     from masep._cli._lists import read_values
     from masep.sweep import run
 
-    for name in options.REQUIRED_RATES:
-        if not rest[name] and rest["points"] is None:
-            raise click.UsageError(f"Missing option '--{name}'.")
-    grid = {name: read_values(rest.pop(name), name) for name in (*RATES, "p")}
+    if rest["points"] is None:
+        options.check_required([name for name, values in rest.items() if values])
+    grid = {name: read_values(rest.pop(name), name) for name in (*RATES, "p", *OTHER_ENDS)}
     grid["r"] = [read_values([text], f"r_{j}") for j, text in enumerate(r, start=1)]
     grid["L"] = read_values(lengths, "L", whole=True)
     grid |= {name: options.take_argument(argument, rest) for name, argument in SWEPT_ARGUMENTS.items()}

@@ -14,7 +14,7 @@ _OF_CONFIGURATION = ("weight", "probability")
 @options.command(
     "symbolic",
     options.lengths(),
-    options.rate_options("RATE"),
+    options.rate_options("RATE", other_ends=False),
     click.option("--xi", metavar="X", help="Fugacity in Z, such as xi.  [default: 1]"),
     click.option(
         "--quantity", type=click.Choice(["z", "current", *_OF_CONFIGURATION]), default="z", show_default=True

@@ -9,6 +9,8 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from operator import methodcaller
 from typing import Any, TypeVar
 
 from flint import acb, arb, ctx
@@ -20,6 +22,8 @@ _Result = TypeVar("_Result")
 
 _PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
 _POLL_SECONDS = 0.2
+# Up to this precision, FLINT's gamma function takes about a second.
+_QUICK_GAMMA_BITS = 80_000
 # The child finds its modules where the parent does, and never in the working directory.
 _CHILD = "import sys; sys.path[:] = sys.argv[1:]; from masep._core.child import _serve; _serve()"
 
@@ -53,6 +57,13 @@ def in_child(call: Callable[[], _Result]) -> _Result:
     if child.returncode:
         return call()  # which shows the error, if the child met one
     result: _Result = pickle.loads(reply)
+    return result
+
+
+def interruptible(ball: arb, method: str, *arguments: int) -> arb:
+    """Call a method of the gamma family, which takes many seconds at tens of thousands of digits."""
+    call = partial(methodcaller(method, *arguments), ball)
+    result: arb = in_child(call) if ctx.prec > _QUICK_GAMMA_BITS and ball.is_finite() else call()
     return result
 
 

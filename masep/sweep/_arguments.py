@@ -6,7 +6,7 @@ from typing import Any
 
 from masep._catalogue.arguments import Integer, Number
 from masep._catalogue.base import Quantity
-from masep._catalogue.models import CLASS_NAMES, RATES, check_model
+from masep._catalogue.models import CLASS_NAMES, ENDS, OTHER_ENDS, RATES, check_model, form_of_ends
 from masep._catalogue.swept import SWEPT, SWEPT_ARGUMENTS
 from masep._core.reading import read_list
 from masep._ranges import Axis
@@ -18,7 +18,7 @@ from qfuncs import DomainError
 from qfuncs.proving import abbreviate
 
 _MOST_NAMES = 100
-_DEFAULT_RATES = {"gamma": 0, "delta": 0, "p": 1}
+_DEFAULT_RATES = {"gamma": 0, "delta": 0, "c": 0, "d": 0, "p": 1}
 
 
 def read_quantities(quantities: Any, exact: bool) -> list[Quantity]:
@@ -48,7 +48,11 @@ def read_grid(
     varied = [name for name, kind in SWEPT_ARGUMENTS.items() if isinstance(kind, Number) and name in taken]
     # L and the arguments come last: they then vary fastest, and neighbouring points share a model.
     others = ["L", *varied]
-    table = NO_TABLE if points is None else read_points(points, [*RATES, "p", *others], given)
+    model = {class_name: name for name, class_name in CLASS_NAMES.items()}.get(
+        getattr(model, "__name__", ""), model
+    )
+    other_ends = OTHER_ENDS if model == "single" and given.keys().isdisjoint(ENDS[""]) else ()
+    table = NO_TABLE if points is None else read_points(points, [*RATES, "p", *others], given, other_ends)
     if is_csv:
         labels = {as_text(title): list(map(as_text, cells)) for title, cells in table.labels.items()}
         table = table._replace(labels=labels)
@@ -56,14 +60,11 @@ def read_grid(
         raise DomainError(f"{twice[0]} is given twice, since the table of points has a column for it")
     present = {*given, *table.parameters}
     ratios = [f"r_{j}" for j in range(1, 1 + sum(bool(re.fullmatch(r"r_\d+", name)) for name in present))]
-    model = {class_name: name for name, class_name in CLASS_NAMES.items()}.get(
-        getattr(model, "__name__", ""), model
-    )
     check_model(model, [*present, *["r"] * bool(ratios)])
     for quantity in quantities:
         quantity.check_model(model)
 
-    rates = [*RATES, *(["p"] if model == "single" else ratios)]
+    rates = ["q", *ENDS[form_of_ends(present)], *(["p"] if model == "single" else ratios)]
     given = {name: _DEFAULT_RATES[name] for name in rates if name in _DEFAULT_RATES.keys() - present} | given
     axes, settings = {}, {}
     for name in [*rates, "L", "pole_free", *SWEPT_ARGUMENTS]:

@@ -4,9 +4,9 @@ import difflib
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
+from masep._catalogue.models import ENDS
 from masep._core.reading import read_list
 from masep._ranges import MAX_LISTED
 from masep.sweep._grid import PointTable
@@ -15,26 +15,38 @@ from qfuncs import DomainError
 from qfuncs.proving import Exact, abbreviate, read_exact
 
 _SPELLINGS = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ξ": "xi", "length": "l", "r": "r_1"}
+_SPELLINGS |= {
+    f"{rho}_{end}": side for rho in ("rho", "ρ") for side in ("left", "right") for end in (side, side[0])
+}
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 # A sweep's own file can serve as a table. These columns of it mean nothing in another.
 _BOOKKEEPING = re.compile(r"point|sweep|check|error|\w+_float")
 _LIKENESS = 0.79
 
 
-def read_points(points: Any, parameters: Sequence[str], given: Collection[str]) -> PointTable:
+def read_points(
+    points: Any, parameters: Sequence[str], given: Collection[str], other_ends: Sequence[str]
+) -> PointTable:
     """Read a path, a list of mappings, or a mapping of columns, which a pandas DataFrame is.
 
     It may have columns for ``parameters`` and for r_1, r_2, …. Those ``given`` have values from elsewhere.
+    Columns for ``other_ends``, such as a or left, are mere labels in a table that has a rate of the ends.
     """
-    parameter_of = partial(_parameter, {name.lower(): name for name in parameters})
+
+    def names_of(titles: Sequence[str]) -> list[str | None]:
+        names = [_parameter(spellings, title) for title in titles]
+        has_rates = any(name in ENDS[""] for name in names)
+        return [None if has_rates and name in other_ends else name for name in names]
+
+    spellings = {name.lower(): name for name in (*parameters, *other_ends)}
     try:
         if isinstance(points, (str, os.PathLike)):
             source = os.fspath(points)
-            header, rows = read_sheet(source, lambda title: parameter_of(title) is not None)
+            header, rows = read_sheet(source, lambda titles: list(map(bool, names_of(titles))))
         else:
             source = "points"
             header, rows = _from_python(points)
-        names = list(map(parameter_of, header))
+        names = names_of(header)
         _check_header(header, names, [name for name in parameters if name not in (*names, *given)])
         if not rows:
             raise DomainError("it has no rows under its header")

@@ -73,6 +73,12 @@ def run(
     xi: Values | None = None,
     model: ModelName | type[Process] = "multi",
     p: Values | None = None,
+    left: Values | None = None,
+    right: Values | None = None,
+    a: Values | None = None,
+    b: Values | None = None,
+    c: Values | None = None,
+    d: Values | None = None,
     pole_free: bool = False,
     points: Points | None = None,
     quantities: str | Iterable[str] = "partition_function",
@@ -92,7 +98,8 @@ def run(
 
     Each of ``L``, the rates and ``xi`` is a number, a range (``range``, ``linear``, ``logarithmic``) or a
     list of those. ``r`` has one such entry for each ratio r_j. The grid is their product. ``gamma`` and
-    ``delta`` are 0 by default. ``model="single"`` is the five-rate model, with ``p`` and ``pole_free``.
+    ``delta`` are 0 by default. ``model="single"`` is the five-rate model, with ``p`` and ``pole_free``. Its
+    ends may instead be given by the densities ``left`` and ``right``, or by ``a``, ``b``, ``c`` and ``d``.
 
     ``points`` is a table that gives some or all of the parameters row by row: the path of a CSV file, a list
     of dictionaries, a dictionary of columns or a DataFrame. Its other columns are copied to the file.
@@ -113,6 +120,7 @@ def run(
     kind = _choose_layout(target, format)
     chosen = read_quantities(quantities, exact)
     given = {"q": q, "alpha": alpha, "beta": beta, "gamma": gamma, "delta": delta, "p": p, "L": L, "xi": xi}
+    given |= {"left": left, "right": right, "a": a, "b": b, "c": c, "d": d}
     others = {"pole_free": True if pole_free else None, **arguments}
     grid, settings = read_grid(model, chosen, given | others, r, points, is_csv=kind is Csv)
     if isinstance(points, (str, os.PathLike)) and target.exists() and target.samefile(points):

@@ -4,8 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress, islice
 from pathlib import Path
 
 from masep._ranges import MAX_LISTED
@@ -35,17 +35,19 @@ _TOTAL = re.compile(r"(?:grand |sub)?total|sum|mean|average", re.IGNORECASE)
 
 # The cells of each row, by the words that say where it is.
 _Rows = dict[str, list[str]]
+# Tells for each title of a header whether its column holds numbers.
+_AreNumeric = Callable[[Sequence[str]], list[bool]]
 
 
-def read_sheet(path: str, is_numeric: Callable[[str], bool]) -> tuple[list[str], _Rows]:
-    """Return the header and the rows. The header is the line with most titles that are ``is_numeric``.
+def read_sheet(path: str, are_numeric: _AreNumeric) -> tuple[list[str], _Rows]:
+    """Return the header and the rows. The header is the line with most titles that ``are_numeric``.
 
     The numbers under those titles come with a decimal point, and without marks that group their digits.
     """
     text = _decode(_content(path))
     try:
-        separator, first, header = _find_header(text, is_numeric)
-        numeric = [index for index, title in enumerate(header) if is_numeric(title)]
+        separator, first, header = _find_header(text, are_numeric)
+        numeric = [index for index, is_numeric in enumerate(are_numeric(header)) if is_numeric]
         rows: _Rows = {}
         for number, cells in _records(text, separator, skipped=first):
             if _TOTAL.fullmatch(cells[0]):
@@ -83,7 +85,7 @@ def _decode(content: bytes) -> str:
     return re.sub(r"\r*\n|\r", "\n", text)
 
 
-def _find_header(text: str, is_numeric: Callable[[str], bool]) -> tuple[str, int, list[str]]:
+def _find_header(text: str, are_numeric: _AreNumeric) -> tuple[str, int, list[str]]:
     """Return the separator, the number of the header's line, and its titles."""
     best: tuple[int, str, int, list[str]] = (0, "", 0, [])
     for number, line in enumerate(islice(io.StringIO(text), _LINES_BEFORE_HEADER), start=1):
@@ -92,8 +94,8 @@ def _find_header(text: str, is_numeric: Callable[[str], bool]) -> tuple[str, int
         # Spaces separate columns only where nothing else does, and then not in a sentence.
         for separator in _SEPARATORS[: -1 if re.search(r"[,;\t|]", bare) else None]:
             for _, titles in _records(bare, separator, strict=False):
-                count = sum(map(is_numeric, titles))
-                if count > best[0] and _is_followed_by_numbers(text, separator, number, titles, is_numeric):
+                count = sum(are_numeric(titles))
+                if count > best[0] and _is_followed_by_numbers(text, separator, number, titles, are_numeric):
                     best = count, separator, number, titles
     if not best[0]:
         raise DomainError(
@@ -105,15 +107,14 @@ def _find_header(text: str, is_numeric: Callable[[str], bool]) -> tuple[str, int
 
 
 def _is_followed_by_numbers(
-    text: str, separator: str, number: int, titles: list[str], is_numeric: Callable[[str], bool]
+    text: str, separator: str, number: int, titles: list[str], are_numeric: _AreNumeric
 ) -> bool:
     """Tell a header from a title above it that happens to name parameters."""
+    numeric = are_numeric(titles)
     for _, cells in islice(_records(text, separator, skipped=number, strict=False), _LINES_BEFORE_HEADER):
-        if sum(map(is_numeric, cells)) >= sum(map(is_numeric, titles)):
+        if sum(are_numeric(cells)) >= sum(numeric):
             return False
-        if any(
-            is_numeric(title) and re.search(r"\d", cell) for title, cell in zip(titles, cells, strict=False)
-        ):
+        if any(re.search(r"\d", cell) for cell in compress(cells, numeric)):
             return True
     return False
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from masep._catalogue.base import Quantity, Question
-from masep._catalogue.models import RATES, AnyModel, build_model
+from masep._catalogue.models import OTHER_ENDS, RATES, AnyModel, build_model
 from masep._core.formatting import format_cell, format_decimal, format_log10_cell, format_parameter
 from masep._core.progress import reporting_to
 from masep._core.work import one_call
@@ -43,7 +43,7 @@ class Sweep:
         self._arguments = {**settings, "method": method}
         self._settings = {name: "true" if value is True else str(value) for name, value in settings.items()}
         self._model = "single" if "p" in grid.names else "multi"
-        self._rates = [name for name in grid.names if name in (*RATES, "p")]
+        self._rates = [name for name in grid.names if name in (*RATES, *OTHER_ENDS, "p")]
         self._ratios = [name for name in grid.names if name.startswith("r_")]
         self._last: tuple[dict[str, Any], AnyModel] | None = None
         self._lay_out(

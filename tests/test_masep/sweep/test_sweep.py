@@ -42,6 +42,7 @@ def test_the_fluctuations_of_the_current(path):
 def test_every_rational_quantity_matches_the_master_equation(path):
     names = [name for name, quantity in SWEPT.items() if quantity.can_be_exact and "multi" in quantity.models]
     names.remove("polynomial")
+    names.remove("boundary_parameters")  # the roots are seldom rational
     grid = {**MODEL, "q": linear(0.25, 1.5, 4), "r": [["2/3", 2]], "xi": -2, "k": 1, "at": {"L": 1}}
     grid |= {"order": 2, "weights": {"1..L": [1, "1/2", 0, 3]}}
     assert run(path, L=range(1, 4, 2), **grid, quantities=names, exact=True, workers=1) == Summary(
