@@ -55,6 +55,7 @@ from masep._core.weights import WeightsLike
 from masep._methods import MethodName
 from masep._models import multispecies, single
 from masep._models.base import Ratios
+from masep._rates.parameters import BoundaryParameters
 from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
 """
 
@@ -128,6 +129,8 @@ def method_overloads(method):
     text, result = written_signature(method)
     if " | Rational" not in result:
         return []
+    if wrapped := re.fullmatch(r"(\w+)\[(\w+) \| Rational\]", result):
+        return [(each, f"{wrapped[1]}[{entry}]") for each, entry in by_exactness(text, wrapped[2])]
     cases = by_exactness(re.sub(r" \| (NumberArray|Configurations)", "", text), result.split()[0])
     if "Table" not in result:
         return cases

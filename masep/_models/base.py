@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
 # Each entry is a ratio r_j, or the pair of rates that form it.
 Ratios: TypeAlias = Iterable[NumberLike | Sequence[NumberLike]]
-Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None"
-Samples: TypeAlias = "np.ndarray[tuple[Any, ...], np.dtype[np.int64]]"
+Seed: TypeAlias = "int | np.integer | np.random.Generator | np.random.SeedSequence | None"
+Samples: TypeAlias = "np.ndarray[tuple[int, ...], np.dtype[np.int64]]"
 
 
 def _most_rows(rates: Rates, dps: IntegerLike | None, exact: bool) -> int:
@@ -99,7 +99,7 @@ class Process(ABC):
     @one_call
     def boundary_parameters(
         self, *, dps: IntegerLike | None = None, exact: bool = False
-    ) -> BoundaryParameters[Any]:
+    ) -> BoundaryParameters[Real | Rational]:
         """Return the named tuple (a, b, c, d), where a and c belong to the left end.
 
         b ≥ 0 ≥ d are the roots of βx² − (p − q + δ − β)x − δ, and for one species a ≥ 0 ≥ c are those with α

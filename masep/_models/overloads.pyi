@@ -11,10 +11,18 @@ from masep._core.weights import WeightsLike
 from masep._methods import MethodName
 from masep._models import multispecies, single
 from masep._models.base import Ratios
+from masep._rates.parameters import BoundaryParameters
 from qfuncs.typing import Inexact, IntegerLike, NumberLike, Rational, Real, Table
 
 class Model(multispecies.Model):
     def replace(self, *, q: NumberLike = ..., alpha: NumberLike = ..., beta: NumberLike = ..., gamma: NumberLike = ..., delta: NumberLike = ..., r: Ratios = ...) -> Self: ...  # type: ignore[override]
+
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: Literal[False] = False) -> BoundaryParameters[Real]: ...
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: Literal[True]) -> BoundaryParameters[Rational]: ...
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: bool = False) -> BoundaryParameters[Real | Rational]: ...
 
     @overload
     def coefficient(self, L: IntegerLike, k: IntegerLike, *, dps: IntegerLike | None = None, exact: Literal[False] = False) -> Real: ...
@@ -96,6 +104,13 @@ class Model(multispecies.Model):
 
 class SingleSpecies(single.SingleSpecies):
     def replace(self, *, q: NumberLike = ..., alpha: NumberLike = ..., beta: NumberLike = ..., gamma: NumberLike = ..., delta: NumberLike = ..., p: NumberLike = ...) -> Self: ...  # type: ignore[override]
+
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: Literal[False] = False) -> BoundaryParameters[Real]: ...
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: Literal[True]) -> BoundaryParameters[Rational]: ...
+    @overload
+    def boundary_parameters(self, *, dps: IntegerLike | None = None, exact: bool = False) -> BoundaryParameters[Real | Rational]: ...
 
     @overload
     def coefficient(self, L: IntegerLike, k: IntegerLike, *, pole_free: bool = False, dps: IntegerLike | None = None, exact: Literal[False] = False) -> Real: ...

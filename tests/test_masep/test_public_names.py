@@ -8,20 +8,24 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, get_args, get_type_hints
 
+import numpy as np
 import pytest
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import masep
+import masep._rates
 import qfuncs.typing
 
 SUBMODULES = [module.name for module in pkgutil.iter_modules(masep.__path__) if module.name[0] != "_"]
 MODULES = [masep, *(import_module(f"masep.{name}") for name in SUBMODULES)]
 # The source imports these for type checkers alone. SymPy may be absent, so a plain class stands for its own.
-LATE_NAMES = {"Axes": Axes, "Figure": Figure, "Expr": type("Expr", (), {})}
+LATE_NAMES = {"np": np, "Axes": Axes, "Figure": Figure, "Expr": type("Expr", (), {})}
 LATE_NAMES["csr_array"] = type("csr_array", (), {})
 LATE_NAMES["NumberArray"] = list[qfuncs.typing.NumberLike]  # it quotes itself
 LATE_NAMES |= {name: getattr(module, name) for module in (masep, qfuncs.typing) for name in module.__all__}
+# A class that names masep as its module has the types of its private fields looked up there.
+LATE_NAMES |= {name: getattr(masep._rates, name) for name in masep._rates.__all__}
 
 
 def is_vague(kind):
