@@ -80,6 +80,10 @@ def deeper_particles(rates: Rates, middle: Sequence[Scalar], L: int, bits: float
     log_x -= log_size(middle[0])
     if not (isinstance(middle[0], fmpq) and middle[0] > 0):  # the bound then reaches down to λ = 1
         log_x += max(0, log_size(rates.r0) + log_size(middle[0]))
+    elif all(isinstance(fugacity, fmpq) for fugacity in middle):
+        # A small ratio x leaves the terms (x/(1 − q))^k/k! of an exponential series.
+        size = 3 * rates.r[0] * max(map(abs, middle)) / middle[0] + sum(rates.r[1:])
+        L = min(L, int((size / (1 - rates.q)).ceil()) + math.ceil(bits))
     return int(min(L, gaussian_terms(rates.q, log_x, bits + cancelled_bits(rates.q, L) / 2)))
 
 

@@ -246,8 +246,8 @@ def _two_species_plan(request: Request, xi: Exact, bits: int) -> Plan:
 
 
 def _bits_below(large: Scalar, small: Scalar) -> int:
-    """Estimate by how many bits one number exceeds another, up to the working precision."""
-    ratio = (norm(large) / norm(small)).max(1).min(arb(2) ** (2 * ctx.prec))
+    """Estimate by how many bits one number exceeds another, up to twice the working precision."""
+    ratio = (norm(large) / norm(small).max(norm(large) * arb(4) ** -ctx.prec)).max(1)
     return math.ceil(float(finite(ratio.log())) / math.log(2))
 
 

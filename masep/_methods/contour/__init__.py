@@ -55,7 +55,12 @@ class ByContour(Method):
 
     def _kept(self, bits: int) -> int:
         request = self.request
-        return estimates.deeper_particles(self.rates, request.fugacities.middle, request.longest, bits, False)
+        kept = estimates.deeper_particles(self.rates, request.fugacities.middle, request.longest, bits, False)
+        if (
+            kept and self.rates.q and max(self._sizes[:2]) > 0
+        ):  # at a pole, E cancels as if there were so many
+            return max(kept, min(request.longest, int(3 / estimates.log_step(self.rates.q))))
+        return kept
 
     def lost_bits(self) -> float:
         request, shortest = self.request, min(self.request.lengths, default=0)
@@ -87,7 +92,8 @@ class ByContour(Method):
         # Φ has its largest terms after about 1/log(1/q), unless both λ and b are near 1.
         terms = math.sqrt(bits / step) + min(1, abs(self._sizes.left) + abs(self._sizes.right)) / step
         interlace = estimates.poles_interlace(rates, self._sizes)
-        if not interlace and self._is_positive:
+        is_plain = not (interlace or self._kept(bits))  # only then are terms and poles skipped
+        if is_plain and self._is_positive:
             terms = min(terms, 2500 + 5 * math.sqrt(bits / step))
         terms = self._kept(bits) + terms * (rates.species > 1 and bool(rates.p * rates.gamma))
         gain, stretch = math.log(math.cosh(min(max(outside), 100) / 2)), 1.0
@@ -101,7 +107,7 @@ class ByContour(Method):
             nodes *= 1 + 2 * min(1, 0.01 / step) * bool(lead)
             bounds = 8 if lead > bits + 10 / step else 8 + min(30, 3 / step)
             with_inner = bool(nodes) or interlace
-            poles = estimates.poles_worked(self._sizes, step, L, bits, with_inner, skips=not interlace)
+            poles = estimates.poles_worked(self._sizes, step, L, bits, with_inner, skips=is_plain)
             circle = 20 * terms * (bounds > 8) + (bounds + nodes) * (2 * product + terms / 2)
             operations = 2000 + 50 * min(rates.species, 2) * poles + circle
             return Work(

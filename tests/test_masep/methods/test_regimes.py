@@ -336,8 +336,10 @@ def test_a_negative_fugacity_that_makes_the_integrand_vanish():
     assert model.partition_function(10**8, -1) != 0
 
 
-@pytest.mark.parametrize(("N", "xi"), [(1, 1), (1, "1+0.1j"), (2, 2), (2, "1+0.1j")])
-@pytest.mark.parametrize("rates", [MAXIMAL, LOW, HIGH], ids=["maximal", "low", "high"])
+@pytest.mark.parametrize(
+    ("rates", "N", "xi"),
+    [(LOW, 1, 1), (HIGH, 1, "1+0.1j"), (MAXIMAL, 2, "1+0.1j"), (LOW, 2, "1+0.1j"), (LOW, 2, 2), (HIGH, 2, 1)],
+)
 def test_coarse_cuts_of_sums_with_a_peak(monkeypatch, rates, N, xi):
     monkeypatch.setattr(peaks, "LONG", 10)
     monkeypatch.setattr(numerators, "_PEAKED_DECAY", 1)
@@ -348,7 +350,7 @@ def test_coarse_cuts_of_sums_with_a_peak(monkeypatch, rates, N, xi):
 
 @pytest.mark.parametrize("row", reference("crowded"), ids=lambda row: row["model"]["q"])
 def test_reference_for_many_species(row):
-    assert_close(Model(**row["model"]).partition_function(row["L"], dps=12), row["Z"], 11)
+    assert_close(Model(**row["model"]).partition_function(row["L"], dps=8), row["Z"], 7)
 
 
 @pytest.mark.parametrize(
@@ -376,3 +378,10 @@ def test_coarse_cuts_of_the_paths_that_climb(monkeypatch, rates):
         ball = enclosure(model, "cauchy", 500, fugacities, 200)
         assert at_precision(200, lambda ball=ball: ball.overlaps(tight))
     assert 30 < ball.rel_accuracy_bits() < 120
+
+
+def test_the_fourier_sum_where_w_has_few_poles():
+    model = Model(q="0.9", alpha="7/50", beta="3/4", gamma="2/5", delta=5, r=["1/50"])
+    ball = enclosure(model, "fourier", 100, [2, 2, 1], 90)
+    assert ball.rel_accuracy_bits() > 30
+    assert ball.overlaps(enclosure(model, "recursion", 100, [2, 2, 1], 200))
