@@ -2,13 +2,14 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import Field, replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
-from flint import ctx
+from flint import arb, ctx
 
 from masep._core.costs import ROUTE_FACTORS
 from masep._core.progress import check_clock
@@ -115,6 +116,25 @@ def followed_by(
         )
 
     return (extended(offer) if isinstance(offer, Plan) else offer for offer in offers)
+
+
+def replanned(offers: Callable[[int], Mapping[str, Offer]], bits: int) -> Iterator[Offer]:
+    """Offer routes whose plans hold for some number of right bits only, and so are made anew for each pass."""
+
+    def formula(route: str, lift: Lift) -> Sequence[Scalar]:
+        plan = offers(ctx.prec).get(route)
+        return (
+            at_precision(ctx.prec + plan.guard, lambda: plan.formula(lift))
+            if isinstance(plan, Plan)
+            else [arb.nan()]
+        )
+
+    def cost(route: str, bits: int) -> Work:
+        plan = offers(bits).get(route)
+        return plan.cost(bits + plan.guard) if isinstance(plan, Plan) else Work(math.inf)
+
+    for route, offer in offers(bits).items():
+        yield Plan(route, partial(formula, route), partial(cost, route)) if isinstance(offer, Plan) else offer
 
 
 def least_work(request: _Goal, offers: Callable[[_Goal], Iterable[Offer]]) -> Work:

@@ -7,18 +7,19 @@ series for ζ, or gives f at a few real points. See "Numbers in a window" in doc
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_series, fmpz
 
-from masep._core.plan import Offer, Plan, cheapest, followed_by
+from masep._core.plan import Offer, Plan, cheapest, followed_by, replanned
 from masep._core.results import Lift
 from masep._core.work import Work
 from masep._methods.base import Request
 from masep._observables.coefficients import distribution_offers
 from masep._rates.fugacities import Fugacities
-from masep._words import resolvent
+from masep._words import resolvent, whole_lattice
 from masep._words.choice import offers
 from masep._words.gaps import spectral_gap
 from masep._words.independence import has_mirror
@@ -117,30 +118,36 @@ def _cumulant_offers(labels: Sequence[int], order: int, query: Query) -> Iterato
     if query.exact:
         return
 
-    # The number of points, and their spacing, which makes the terms past that degree negligible.
-    count = 3 * order + 1
     rare = _rarity(query, labels)
     is_split = rare > _MOST_CANCELLED and gap is not None and gap.is_at_right and rates.linked_species == 1
     if is_middle:  # their mean number may be small
-        lost += m.bit_length() + (0 if m == L else 3 * (L // m).bit_length() // 2) + rare * (not is_split)
-    spacing = math.ceil((query.bits + 24 + lost - rare * (not is_split) * is_middle) / (count - order)) + 2
-    steps = range(-(count // 2), count - count // 2)
-    points = [fmpq(j, 2 ** (spacing + m.bit_length())) for j in steps]
-
-    def from_points(means: Sequence[Scalar], lift: Lift) -> list[Scalar]:
-        rises = [mean - means[steps.index(0)] for mean in means]
-        # The coefficient of h^k in f(1 + h) is at most the mean times m^(k−1)/k!, and not negative.
-        mean = (rises[-1] / points[-1]).abs_upper()
-        sizes = (abs(arb(h * m)) for h in points)
-        errors = (mean / m * size**count * size.exp() / math.factorial(count) for size in sizes)
-        return cumulants(_interpolated(points, list(map(widen, rises, errors)))[1 : order + 1])
-
+        lost += m.bit_length() + 3 * (L // m).bit_length() // 2
     # At high density, the largest eigenvalue left of the window allows no middle particle in it.
     before = (Run(1, run.start - 1, query.fugacities, without_top=True),) * is_split
-    sampled = _at(query, labels, [1 + h for h in points], before)
-    found = resolvent.offers(sampled) if is_split else offers(sampled)
-    in_balls = (offer for offer in found if offer.route in ("resolvent", "whole_lattice"))
-    yield from followed_by(in_balls, from_points, lost + order * (spacing + 1), algebra)
+    count, rounding = 3 * order + 1, 16 + 6 * order + rare * (not is_split)
+    steps = range(-(count // 2), count - count // 2)
+
+    @cache
+    def by_points(bits: int) -> dict[str, Offer]:
+        """Space the points so that the terms past their number are negligible for so many right bits."""
+        spacing = math.ceil((bits + lost) / (count - order)) + 2
+        points = [fmpq(j, 2 ** (spacing + m.bit_length())) for j in steps]
+
+        def from_points(means: Sequence[Scalar], lift: Lift) -> list[Scalar]:
+            rises = [arb(mean - means[steps.index(0)]) for mean in means]
+            # The coefficient of h^k in f(1 + h) is at most the mean times m^(k−1)/k!, and not negative.
+            mean, sizes = (rises[-1] / points[-1]).abs_upper(), (abs(arb(h * m)) for h in points)
+            errors = (mean / m * size**count * size.exp() / math.factorial(count) for size in sizes)
+            return cumulants(_interpolated(points, list(map(widen, rises, errors)))[1 : order + 1])
+
+        sampled = _at(replace(query, bits=bits), labels, [1 + h for h in points], before)
+        found = chain(resolvent.offers(sampled), () if is_split else whole_lattice.offers(sampled))
+        return {
+            offer.route: offer
+            for offer in followed_by(found, from_points, lost + rounding + order * spacing, algebra)
+        }
+
+    yield from replanned(by_points, query.bits)
 
 
 def _rarity(query: Query, labels: Sequence[int]) -> int:

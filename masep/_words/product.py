@@ -129,12 +129,17 @@ class _Product(Generic[V]):
         self._channels: dict[tuple[int, bool], Channels] = {}
         self._step = cache(self._steps)
 
+    def _meeting(self) -> int:
+        """Return before which piece the sides meet: among the long runs, where the fewest channels cross them."""
+        wide = [place for place, piece in enumerate(self.pieces) if piece.run.length > 2]
+        if len(wide) < 2:
+            return len(self.pieces)
+        place = wide[(len(wide) + 1) // 2]
+        stretches = [piece.stretch for piece in self.pieces]
+        return stretches.index(stretches[place]) if stretches[place] > stretches[wide[0]] else place
+
     def whole(self) -> Scalar:
-        """Let the sides meet among the long runs, where the fewest channels have to cross them."""
-        wide = [place for place, piece in enumerate(self.pieces) if piece.run.length > 2] or [0]
-        place = wide[(len(wide) + 1) // 2] if len(wide) > 1 else wide[0]
-        if self.pieces and (stretch := self.pieces[place].stretch) > self.pieces[wide[0]].stretch:
-            place = next(place for place, piece in enumerate(self.pieces) if piece.stretch == stretch)
+        place = self._meeting()
         left = reduce(self._cross, tracked(self.pieces[:place], "left side"), self._left(self.middles))
         right = reduce(self._cross, tracked(self.pieces[place:][::-1], "right side"), self.right)
         return self._joined([self._table(left, right)], None, left.vectors, right.vectors)[0]
@@ -322,7 +327,11 @@ class _Product(Generic[V]):
     def _explore(self) -> tuple[list[_Reach], Collection[State]]:
         """Return the states of each stretch, and those at the right end."""
         reaches, plain, extra = [], {self.memory.start: None}, dict[State, None]()
-        for stretch, moves in zip(self.stretches, self.moves, strict=True):
+        place = self._meeting()
+        met = {piece.stretch for piece in self.pieces if piece.sites} or {
+            piece.stretch for piece in self.pieces[:place]
+        }
+        for index, (stretch, moves) in enumerate(zip(self.stretches, self.moves, strict=True)):
             check_clock()
             forced = stretch.least if is_zero(stretch.middle[0]) else 0
             # The eigenvectors of both sides are orthogonal only on states that no move leads out of.
@@ -332,7 +341,14 @@ class _Product(Generic[V]):
             further, extra_end = _reached(extra, moves, stretch.most_deep, forced)
             after, _ = _reached(marked, moves, stretch.most_deep - 1, 0)
             entry = max(map(self.memory.level, plain | extra), default=0)
-            reaches.append(_Reach(inside, inside | further | after, inside | extra | marked, entry))
+            reaches.append(
+                _Reach(
+                    inside,
+                    inside | further | after,
+                    (inside | marked if index in met else plain) | extra,
+                    entry,
+                )
+            )
             plain, extra = end, extra_end | after
         return reaches, plain | extra
 

@@ -142,7 +142,7 @@ class Load(NamedTuple):
             channels = [sum(pair) if has_sites else min(pair) for pair in zip(left, right, strict=True)]
             operations = states * (moves * sum(channels) + 10 * len(stretches) + (kept + 10) * depths)
             operations += plain * max(channels) ** 2 * depths * has_sites / 4
-            return cls(memory, kept, channels, min(operations, _HUGE), min(20 * states, _HUGE))
+            return cls(memory, kept, channels, min(operations, _HUGE), min(6 * states, _HUGE))
 
         marks = 1 + sum(stretch.most_deep for stretch in marked)
         plain, states = (

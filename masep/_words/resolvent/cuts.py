@@ -89,6 +89,7 @@ class Estimate:
             log_ac, 0
         )
         self.condition = nats / 2 / _LOG_2
+        self.has_partners = max(moduli[2:]) > -1
         words = (query.words[0], query.words[-1])
         self.stretches = max((stretches_of(rates, query.longest, word) for word in words), key=self._loss)
         self.loss = self._loss(self.stretches)
@@ -98,13 +99,15 @@ class Estimate:
         rates, query, step = self.rates, self.query, self.step
         a, b = max(self.log_a, 0), max(self.log_b, 0)
         large = a * max(b, a if rates.r0 * rates.left_pair[0] or rates.left_pair[1] else 0)
-        loss = (4 + large / 3) / step + reversal_bits(rates, query.longest) * (1 + (a > b))
+        loss = (4 + large / 3 + 1.5 * self.has_partners) / step + reversal_bits(rates, query.longest) * (
+            1 + (a > b)
+        )
         for stretch in stretches:
             for run, letter in stretch.runs:
                 if is_long(run, letter):
                     growth = Layout.plan(run.length, run.length, 100, drift_of(letter)).growth
                     loss += (self.condition + 2 + growth) * (1 + bool(sites_in(run, query.sites)))
-                    loss += 1.5 * run.length.bit_length() * run.without_top
+                    loss += 1.5 * run.length.bit_length() * (run.without_top and not self._logs(0)[1])
                 else:
                     loss += 2 * run.length
         # Where the top of the spectrum is not an eigenvalue, the weight falls short of its powers by m^(3/2).
@@ -176,20 +179,18 @@ class Estimate:
         """Estimate the mean number of nodes of a channel. A circle serves those with an isolated top."""
 
         def count(level: int) -> int:
-            low, high = sorted((self.log_a - level * self.step, self.log_b))
-            second = max(high - self.step, low if high - low > 1e-12 else 0, 0)
-            gap = 2 * (
-                math.log(math.cosh(min(max(high, 0), 700) / 2)) - math.log(math.cosh(min(second, 700) / 2))
-            )
+            high, second = self._logs(level)[run.without_top :][:2]
+            gap = 2 * (math.log(math.cosh(min(high, 700) / 2)) - math.log(math.cosh(min(second, 700) / 2)))
             ring = Ring.plan(layout.lowest, layout.highest, bits, gap)
-            return (
-                ring.kept
-                if ring and not (run.without_top or layout.inner * layout.highest**0.5 > 2)
-                else layout.kept
-            )
+            return ring.kept if ring and layout.inner * layout.highest**0.5 <= 2 else layout.kept
 
         levels = range(0, kept + 1, 1 + kept // 8)
         return sum(map(count, levels)) / len(levels)
+
+    def _logs(self, level: int) -> list[float]:
+        """Return log x for the largest eigenvalues g(x) of a channel, with 0 for the continuum."""
+        logs = (log - k * self.step for log in (self.log_a - level * self.step, self.log_b) for k in range(3))
+        return [*sorted({round(log, 12) for log in logs if log > 0}, reverse=True), 0, 0, 0]
 
     def _stretching(self, layout: Layout, depth: int) -> float:
         """Return the bits lost because complex balls are rectangles, which a product with s stretches."""

@@ -5,6 +5,7 @@ See "Vectors of a long lattice" in docs/bounds/words.md.
 
 from functools import cached_property
 from operator import add
+from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
@@ -31,6 +32,14 @@ class Foot:
         tail = Vector(False, 0, [], [], self.tails(len(row.head), arb(1)), [], [])
         product: arb = dot(row.head, self.entries) + tail_product(row, tail)
         return product
+
+
+class Spectrum(NamedTuple):
+    """All eigenvalues are among the levels, or between 0 and the floor, but for one that is left out."""
+
+    levels: list[arb]
+    floor: arb
+    excluded: arb | None
 
 
 class Operator:
@@ -116,11 +125,19 @@ class Operator:
 
     @cached_property
     def edges(self) -> list[arb]:
-        """Return the top of the spectrum on the vectors of finite norm, and a bound on the rest of it."""
+        """Return the three largest eigenvalues on the vectors of finite norm, or where the continuum ends."""
         mean, root = arb(self.e * self.d).sqrt(), arb(roots_of(self.S, self.P * self.e)[0])
-        return [
-            self.e + self.d + x + mean * mean / x for x in (root.max(mean), (root * self.rates.q).max(mean))
-        ]
+        points = ((root * self.rates.q**k).max(mean) for k in range(3))
+        return [self.e + self.d + x + mean * mean / x for x in points]
+
+    def spectrum(self, vector: Vector, without_top: bool = False) -> Spectrum:
+        """Return the eigenvalues that a vector meets, with or without the largest of all."""
+        (*edges, floor), levels = self.edges, self.levels[vector.first :]
+        if not without_top:
+            return Spectrum(edges + levels, floor, None)
+        if self.levels and self.levels[0] > edges[0]:
+            return Spectrum(edges + self.levels[max(vector.first, 1) :], floor, self.levels[0])
+        return Spectrum(edges[1:] + levels, floor, edges[0])
 
     @cached_property
     def drift(self) -> arb:

@@ -29,7 +29,7 @@ _Coefficients: TypeAlias = Callable[[Rule], acb_mat]
 class _Solver(Protocol):
     cuts: Cuts
 
-    def top(self, vector: Vector, letter: Letter) -> tuple[arb, arb | None]: ...
+    def top(self, vector: Vector, letter: Letter) -> arb: ...
 
     def powers(self, vector: Vector, letter: Letter, top: arb, exponents: tuple[int, int]) -> Powers: ...
 
@@ -61,7 +61,7 @@ def along(
 
     def groups(front: Front[Vector], exponents: tuple[int, int]) -> list[_Group]:
         """Keep the channels with the largest top apart, since some labels meet only the others."""
-        own = {channel: solver.top(*each)[0] for channel, each in front.items()}
+        own = {channel: solver.top(*each) for channel, each in front.items()}
         largest = max(own.values(), default=arb(0))
         second = max((top for top in own.values() if top != largest), default=largest)
         found = [_Group(largest, {}), _Group(second, {})]

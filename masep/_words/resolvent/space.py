@@ -49,8 +49,8 @@ class Resolvent:
 
     def power(self, vector: Vector, run: Run, letter: Letter) -> Vector:
         def compute(vector: Vector) -> Vector:
-            top, excluded = self.top(vector, letter, run.without_top)
-            powers = self.powers(vector, letter, top, (run.length, run.length), excluded)
+            top = self.top(vector, letter, run.without_top)
+            powers = self.powers(vector, letter, top, (run.length, run.length), run.without_top)
             (result,) = powers.at(powers.contour.rule.coefficients([arb(run.length)]))
             return vectors.combine([(integer_power(top, run.length), result)])
 
@@ -68,42 +68,24 @@ class Resolvent:
     ) -> Iterator[list[arb]]:
         return sites.along(self, length, before, lefts, right, joins)
 
-    def top(self, vector: Vector, letter: Letter, without_top: bool = False) -> tuple[arb, arb | None]:
-        """Bound the eigenvalues that a vector meets. If the largest of all is left out, return that too."""
-        operator, excluded = self.operator(letter), None
-        (edge, below_edge), levels = operator.edges, operator.levels[vector.first :]
-        if without_top and operator.levels and operator.levels[0] > edge:
-            excluded, levels = operator.levels[0], operator.levels[max(vector.first, 1) :]
-        elif without_top:
-            excluded, edge = edge, below_edge
-        # Rounding makes it one number for all channels with the same eigenvalues, which then share nodes.
-        top = max(level.upper() for level in (edge, *levels))
+    def top(self, vector: Vector, letter: Letter, without_top: bool = False) -> arb:
+        """Bound the eigenvalues. Rounding gives channels with the same ones one top, so they share nodes."""
+        top = max(map(arb.upper, self.operator(letter).spectrum(vector, without_top).levels))
         bits = self.cuts.precision - 8
-        return at_precision(bits, (top * (1 + arb(2) ** (4 - bits))).upper), excluded
+        return at_precision(bits, (top * (1 + arb(2) ** (4 - bits))).upper)
 
     def powers(
-        self,
-        vector: Vector,
-        letter: Letter,
-        top: arb,
-        exponents: tuple[int, int],
-        excluded: arb | None = None,
+        self, vector: Vector, letter: Letter, top: arb, exponents: tuple[int, int], without_top: bool = False
     ) -> Powers:
         operator, bits, turn = self.operator(letter), self.cuts.bits, len(vector.tails)
-        (edge, floor), drift = operator.edges, operator.drift
-        levels = [edge, *operator.levels[vector.first :]]
-        second = max(
-            [floor.upper(), *(level.upper() for level in levels if level < top * (1 - arb(2) ** -int(bits)))]
-        )
-        key: tuple[object, ...] = letter.hole, letter.fastest, vector.is_row, top.man_exp()
-        if (
-            excluded is None
-            and drift == 0
-            and (ring := Ring.plan(*exponents, bits, float((top / second).log()), turn))
-        ):
+        (levels, floor, excluded), drift = operator.spectrum(vector, without_top), operator.drift
+        second = max(map(arb.upper, [floor, *(x for x in levels if x < top * (1 - arb(2) ** -int(bits)))]))
+        ring = Ring.plan(*exponents, bits, float((top / second).log()), turn) if drift == 0 else None
+        key: tuple[object, ...] = letter.hole, letter.fastest, vector.is_row, top.man_exp(), without_top
+        # An eigenvalue that is left out must be no nearer to the outer rim than the others are.
+        if ring and (excluded is None or top * (1 + 2 * arb(ring.outer)) < excluded):
             key, rule = (*key, ring, letter.middle, vector.first), partial(circle, ring, top, levels, floor)
         else:
-            # An eigenvalue that is left out must be no nearer to the outer rim than the others are.
             stop = excluded is not None and 0.99 * float((excluded / top).max(1).acosh().lower())
             layout = Layout.plan(*exponents, bits, drift_of(letter), stop or math.inf, turn)
             is_apart = excluded is None or top * arb(layout.outer).cosh() < excluded
