@@ -44,7 +44,7 @@ def _by_both_routes(rng, draw_call):
     model, dps = draw_model(rng), rng.choice([5, 15, 30])
     if model.N == 2 and model.q <= 0.5 and rng.random() < 0.3:
         model = model.replace(r=rng.choice([["2/3"], [3, "1/2"]]))
-    call = draw_call(model, _draw_length(rng, model, [2, 7, 60, 250 // model.N]))
+    call = draw_call(model, _draw_length(rng, model, [2, 7, 60, 1000 // model.N**2]))
     with only_route("resolvent"):
         values = call(dps=dps)
     with only_route("walk"):

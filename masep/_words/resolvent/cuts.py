@@ -14,8 +14,8 @@ from masep._words.resolvent.rules import Layout, Ring
 from masep._words.stretches import Letter, Load, Stretch, stretches_of
 from masep._words.word import Query, Run, sites_before, sites_in
 
-# Shorter runs are crossed site by site.
-_LEAST_LONG = 24
+# Shorter runs are crossed site by site. Unequal weights of holes and of the fastest species need more nodes.
+_LEAST_LONG, _LEAST_LONG_IF_TILTED = 24, 200
 # Exponents up to about this many share an ellipse at little cost.
 _SHORT = 64
 _NODES_SAMPLED = 12
@@ -23,7 +23,8 @@ _LOG_2 = math.log(2)
 
 
 def is_long(run: Run, letter: Letter) -> bool:
-    return run.length >= _LEAST_LONG and letter.hole > 0 and letter.fastest > 0 and letter.middle >= 0
+    least = _LEAST_LONG if letter.hole == letter.fastest else _LEAST_LONG_IF_TILTED
+    return run.length >= least and letter.hole > 0 and letter.fastest > 0 and letter.middle >= 0
 
 
 def drift_of(letter: Letter) -> float:

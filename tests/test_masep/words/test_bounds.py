@@ -61,7 +61,8 @@ def assert_barely_covered(balls, expected):
     ],
     ids=repr,
 )
-def test_a_word_with_a_window_and_marks(model, bits, depth):
+def test_a_word_with_a_window_and_marks(model, bits, depth, monkeypatch):
+    monkeypatch.setattr("masep._words.resolvent.cuts._LEAST_LONG_IF_TILTED", 24)
     rates, L = model._rates, 80
     window = weighted(rates, 29, 26, 1, *["1/2"] * (model.N - 1), "6/5")
     word = (*word_of_events(rates, [(27, 1)]), window, *word_of_events(rates, [(55, 0)]))
