@@ -119,7 +119,7 @@ def followed_by(
 
 
 def replanned(offers: Callable[[int], Mapping[str, Offer]], bits: int) -> Iterator[Offer]:
-    """Offer routes whose plans hold for some number of right bits only, and so are made anew for each pass."""
+    """Offer routes whose plans hold for some number of right bits only, and are made anew for each pass."""
 
     def formula(route: str, lift: Lift) -> Sequence[Scalar]:
         plan = offers(ctx.prec).get(route)

@@ -94,10 +94,21 @@ class _Reach(NamedTuple):
 
 
 def weigh(
-    space: Space[V], rates: Rates, L: int, word: Word, sites: Sequence[int], lift: Lift, bits: int
+    space: Space[V],
+    rates: Rates,
+    L: int,
+    word: Word,
+    sites: Sequence[int],
+    lift: Lift,
+    bits: int,
+    has_holes: bool = True,
 ) -> list[Scalar]:
-    """Return the entries that a ``Query`` has for one word, times Z_L. Cuts cost up to 2^−bits of each."""
+    """Return the entries that a ``Query`` has for one word, times Z_L. Cuts cost up to 2^−bits of each.
+
+    Unless it ``has_holes``, their entries are left at 0.
+    """
     product = _Product(space, rates, stretches_of(rates, L, word), sites, lift, bits)
+    product.has_holes = has_holes
     values = list(product.at_sites()) if sites else [product.whole()]
     if product.tail.is_zero():
         return values
@@ -108,6 +119,8 @@ def weigh(
 
 
 class _Product(Generic[V]):
+    has_holes = True
+
     def __init__(
         self,
         space: Space[V],
@@ -130,7 +143,7 @@ class _Product(Generic[V]):
         self._step = cache(self._steps)
 
     def _meeting(self) -> int:
-        """Return before which piece the sides meet: among the long runs, where the fewest channels cross them."""
+        """Return before which piece the sides meet, so that the fewest channels cross the long runs."""
         wide = [place for place, piece in enumerate(self.pieces) if piece.run.length > 2]
         if len(wide) < 2:
             return len(self.pieces)
@@ -167,12 +180,14 @@ class _Product(Generic[V]):
     ) -> Iterator[Scalar]:
         """Yield the weight of each label at each site of a piece."""
         rates, step, letter = self.rates, self.space.step, piece.letter
-        steps = [step(_HOLE), step(_FASTEST), step(_MIDDLE, holds_middle=True)]
-        joins: list[Join[V]] = [partial(self._joined, tables[:1], each) for each in steps[:2]]
-        sides = [lefts[0]] * 2
+        joins: list[Join[V]] = [partial(self._joined, tables[:1], step(_FASTEST))]
+        sides = [lefts[0]]
         if rates.linked_species:
-            joins.append(partial(self._joined, tables[1:], steps[2]))
+            joins.append(partial(self._joined, tables[1:], step(_MIDDLE, holds_middle=True)))
             sides.append(lefts[0 if piece.run.holds_middle else -1])
+        if self.has_holes:
+            joins.append(partial(self._joined, tables[:1], step(_HOLE)))
+            sides.append(lefts[0])
         if piece.is_long:
             fronts = [self._front(side, letter) for side in sides]
             before = sites_before(piece.run, piece.sites)
@@ -180,7 +195,7 @@ class _Product(Generic[V]):
         else:
             joined = (join(side.vectors, right.vectors) for join, side in zip(joins, sides, strict=True))
             rows = iter([list(chain(*joined))])
-        labels = [0, rates.species, *rates.species_by_depth()[: rates.linked_species]]
+        labels = [rates.species, *rates.species_by_depth()[: rates.linked_species], *[0] * self.has_holes]
         given = piece.run.weights.in_label_order(rates)
         for row in rows:
             weights = {label: weight * given[label] for label, weight in zip(labels, row, strict=True)}

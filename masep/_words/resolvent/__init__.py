@@ -43,10 +43,14 @@ def offers(query: Query) -> Iterator[Offer]:
 
         def means() -> list[Scalar]:
             space = Resolvent(asked.rates, L, cuts(wanted))
-            weights = [weigh(space, asked.rates, L, word, asked.sites, lift, wanted) for word in asked.words]
-            return [
-                weight * factor for each in weights for weight in (each if asked is query else each[::-1])
-            ]
+            found = []
+            for word in asked.words:
+                weights = weigh(space, asked.rates, L, word, asked.sites, lift, wanted, not query.is_profile)
+                entries, width = [weight * factor for weight in weights], rates.species + 1
+                for hole in range(0, len(entries) * query.is_profile, width):  # they take the other sites
+                    entries[hole] = 1 - sum(entries[hole + 1 : hole + width])
+                found += entries if asked is query else entries[::-1]
+            return found
 
         factor = at_precision(ctx.prec + partition.guard + 2 * L.bit_length(), reciprocal)
         return at_precision(cuts(wanted).fine, means)

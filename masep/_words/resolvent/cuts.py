@@ -149,9 +149,9 @@ class Estimate:
         layouts = [layout for run in runs for layout in run.layouts]
         overshoot = max([bits / 7, *(layout.overshoot for layout in layouts)])
         depth = 2 + int(min((bits + overshoot + longest + self.condition) * _LOG_2 / self.step, 1e30))
-        precision = int(bits + 2 * overshoot) + longest + 16
+        precision = int(bits + 2 * overshoot) + 8
         stretched = max((self._stretching(layout, depth) for layout in layouts), default=0)
-        fine = precision + longest // 2 + 4 * len(runs) + int(stretched)
+        fine = precision + 8 + 3 * longest // 2 + 4 * len(runs) + int(stretched)
 
         rows, most = depth + steps / 2, max((count for run in runs for count in run.nodes), default=0)
         work = Work(load.operations + (40 + 2 * self.rungs) * depth * (1 + load.kept), fine)

@@ -16,7 +16,7 @@ from masep._core.arithmetic import dot
 from masep._core.progress import tracked
 from masep._words.resolvent.letters import Operator
 from masep._words.resolvent.rules import Rule, bound
-from masep._words.resolvent.vectors import Bounds, Ratios, Vector, upper
+from masep._words.resolvent.vectors import Bounds, Ratios, Vector, levelled, upper
 from qfuncs.proving import Scalar
 
 
@@ -77,7 +77,9 @@ class Powers:
 
     def round(self) -> None:
         """Round to flint's precision, since products of matrices take all the bits that they get."""
-        self._table = self._table[0] * arb(1), self._table[1] * arb(1)
+        rungs = len(self.vector.rungs)
+        large = (abs(self._table[0][0, rungs]) + abs(self._table[1][0, rungs])).upper()
+        self._table = levelled(self._table[0], large), levelled(self._table[1], large)
 
     def at(self, coefficients: acb_mat) -> Iterator[Vector]:
         """Yield the power for each row of ``Rule.coefficients``."""

@@ -3,7 +3,7 @@
 See "Many sites" in docs/bounds/words.md.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import product
 from typing import NamedTuple, Protocol, TypeAlias
@@ -13,7 +13,7 @@ from flint import acb_mat, arb, ctx, fmpq
 from masep._core.progress import tracked
 from masep._words.channels import Channel
 from masep._words.product import Front, Join
-from masep._words.resolvent.cuts import Block, Cuts, blocks_of
+from masep._words.resolvent.cuts import Cuts, blocks_of
 from masep._words.resolvent.interpolation import REACH, interpolate, points_needed
 from masep._words.resolvent.powers import Powers
 from masep._words.resolvent.rules import Rule
@@ -85,35 +85,22 @@ def along(
         ]
         solved = used
         widths = [len(join({}, {})) for join in joins]
-        yield from at_precision(solver.cuts.precision, partial(_rows, terms, widths, length - 1, block))
+        values = at_precision(solver.cuts.precision, partial(_values, terms, length - 1, block.before))
+        yield from _rows(terms, widths, length - 1, zip(block.before, values, strict=True))
 
 
-def _rows(terms: list[_Term], widths: list[int], others: int, block: Block) -> list[list[arb]]:
-    """Add up the terms at each site, each times the powers of its two tops."""
-    places = [sum(widths[: term.place]) + label for term in terms for label in range(widths[term.place])]
-    tops = [
-        (term.left.top.man_exp(), term.right.top.man_exp())
-        for term in terms
-        for _ in range(widths[term.place])
-    ]
-    scales = {
-        (term.left.top.man_exp(), term.right.top.man_exp()): (
-            integer_power(term.right.top, others),
-            term.left.top / term.right.top,
-        )
-        for term in terms
-    }
-    kinds = [list(scales).index(pair) for pair in tops]
-    rows = []
-    for before, values in zip(block.before, _values(terms, others, block.before), strict=True):
-        factors = [
-            scale if ratio == 1 else scale * integer_power(ratio, before) for scale, ratio in scales.values()
-        ]
-        row = [arb(0)] * sum(widths)
-        for place, kind, value in zip(places, kinds, values, strict=True):
-            row[place] += value * factors[kind]
-        rows.append(row)
-    return rows
+def _rows(
+    terms: list[_Term], widths: list[int], others: int, sites: Iterable[tuple[int, list[arb]]]
+) -> Iterator[list[arb]]:
+    """Add up the values of the terms at each site, each times the powers of its two tops."""
+    scales = [(integer_power(term.right.top, others), term.left.top / term.right.top) for term in terms]
+    for before, values in sites:
+        row, remaining = [arb(0)] * sum(widths), iter(values)
+        for term, (scale, ratio) in zip(terms, scales, strict=True):
+            factor = scale if ratio == 1 else scale * integer_power(ratio, before)
+            for place in range(sum(widths[: term.place]), sum(widths[: term.place + 1])):
+                row[place] += next(remaining) * factor
+        yield row
 
 
 def _values(terms: list[_Term], others: int, before: Sequence[int]) -> list[list[arb]]:

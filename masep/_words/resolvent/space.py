@@ -71,7 +71,7 @@ class Resolvent:
     def top(self, vector: Vector, letter: Letter, without_top: bool = False) -> arb:
         """Bound the eigenvalues. Rounding gives channels with the same ones one top, so they share nodes."""
         top = max(map(arb.upper, self.operator(letter).spectrum(vector, without_top).levels))
-        bits = self.cuts.precision - 8
+        bits = self.cuts.precision + self.L.bit_length()
         return at_precision(bits, (top * (1 + arb(2) ** (4 - bits))).upper)
 
     def powers(

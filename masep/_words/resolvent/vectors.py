@@ -11,11 +11,11 @@ from itertools import chain
 from operator import add, mul
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from masep._core.arithmetic import dot
 from masep._words.resolvent.boundary import geometric_norm
-from qfuncs.proving import Scalar, widen
+from qfuncs.proving import Scalar, at_precision, widen
 
 # One bound for each rung, and last a bound on the Euclidean norm of the entries.
 Bounds: TypeAlias = list[arb]
@@ -27,7 +27,7 @@ class Ratios:
 
     def __init__(self, values: list[acb]) -> None:
         self.values, self.norms = values, [geometric_norm(value.abs_upper()) for value in values]
-        self.gram = cache(partial(_gram, values))
+        self.gram = cache(lambda other: at_precision(ctx.prec + 48, partial(_gram, values, other)) * arb(1))
 
 
 class Vector(NamedTuple):
