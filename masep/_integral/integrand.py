@@ -28,7 +28,7 @@ class Numerator:
 
     # K is the product of (uw;q)∞ over these pairs of families.
     pairs: Pairs = ALL_PAIRS
-    # Whether ``at_poles`` obeys the bound in "Many residues at once" of docs/bounds/contour.md.
+    # Whether ``at_poles`` obeys ``recurrence``, and "Many residues at once" in docs/bounds/contour.md.
     has_tame_residues = True
 
     def series(self, parameters: Parameters, reach: arb) -> NewtonSeries:

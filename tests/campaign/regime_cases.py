@@ -40,6 +40,20 @@ def many_species_in_weak_asymmetry(rng):
     compare(model, rng.choice([30, 200, 600]), draw_plain_rate(rng), "contour", "recursion")
 
 
+def complex_fugacity(rng):
+    model, xi = (
+        draw_at(rng, rng.choice(["0", "1/2", "0.9"]), 1),
+        f"{rng.randint(-20, 20) / 10}+{rng.randint(1, 20) / 10}j",
+    )
+    compare(model, rng.choice([10, 300, 3000]), xi, "contour", "chebyshev")
+
+
+def fourier_sum(rng):
+    model = draw_at(rng, rng.choice(["0.95", "0.98"]), rng.choice([3, 4, 6]))
+    method = "fourier" if model.gamma else "contour"
+    compare(model, rng.choice([300, 600]), draw_plain_rate(rng), method, "recursion", dps=10)
+
+
 def kpz_scaling(rng):
     root, species = rng.choice([10, 30, 60]), rng.choice([1, 2])
     q = 1 - Fraction(2, root)
@@ -93,6 +107,8 @@ def one_species_against_enumeration(rng):
 CASES = {
     "weak asymmetry": weak_asymmetry,
     "many species, q near 1": many_species_in_weak_asymmetry,
+    "complex fugacity": complex_fugacity,
+    "Fourier sum": fourier_sum,
     "KPZ scaling": kpz_scaling,
     "reverse bias": reverse_bias,
     "Chebyshev moments": chebyshev_moments,
