@@ -12,6 +12,7 @@ from functools import reduce
 from flint import arb, arb_series, ctx, fmpq
 
 from masep._core.arithmetic import planned_bits
+from masep._core.child import interruptible
 from masep._core.progress import check_clock, tracked
 from masep._integral.integrand import Integrand
 from masep._integral.parameters import Parameters, UndecidedError, finite
@@ -104,8 +105,8 @@ def integrate_by_series(integrand: Integrand, lengths: Sequence[int]) -> list[Sc
             moment = moment * (4 * m + 6) / (L + m + 3) / disc.radius
         first = (
             arb(4) ** (L + 2)
-            * arb(fmpq(2 * L + 3, 2)).gamma()
-            / (2 * arb.const_sqrt_pi() * arb(L + 3).gamma())
+            * interruptible(arb(fmpq(2 * L + 3, 2)), "gamma")
+            / (2 * arb.const_sqrt_pi() * interruptible(arb(L + 3), "gamma"))
         )
         scale = integrand.constant * first / (2 * integer_power(arb(1 - parameters.q), L))
         values.append(scale * widen(total, 3 * ceiling * moment * 2**terms))

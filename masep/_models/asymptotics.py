@@ -11,6 +11,7 @@ from mpmath import mp
 from masep._algebra import estimates
 from masep._core.arithmetic import dot
 from masep._core.arrays import NumberArray, read_lengths
+from masep._core.child import interruptible
 from masep._core.progress import check_clock
 from masep._core.work import Work, check_work, one_call
 from masep._observables.asymptotics.expansion import expansion_obstacle, relative_expansion
@@ -102,7 +103,7 @@ class Asymptotics:
                 * (term.parity if n % 2 else 1)
                 * integer_power(to_ball(term.growth_rate), n)
                 * arb(n) ** term.exponent
-                * (arb(n + 1).gamma() if self.factorial_power else 1)
+                * (interruptible(arb(n + 1), "gamma") if self.factorial_power else 1)
                 * arb(term.bias) ** (term.quadratic_exponent * n * n)
                 * dot(expansion, powers(fmpq(1, n), len(expansion)))
                 for n in array.entries

@@ -7,6 +7,7 @@ from flint import arb, fmpq
 
 from masep._algebra import species
 from masep._algebra.closed_forms import Symmetric
+from masep._core.child import interruptible
 from masep._integral.integrand import Numerator
 from masep._integral.parameters import FAMILIES, A, B, C, Parameters, Root, UndecidedError
 from masep._integral.residues import Residues
@@ -58,7 +59,7 @@ def leading_term(rates: Rates, phase: Phase) -> Leading:
     form = Symmetric(rates)
     return Leading(
         form.growth_rate,
-        arb(form.extra_length).rgamma(),
+        interruptible(arb(form.extra_length), "rgamma"),
         [left + excess / 2 for left, excess in form.densities],
         exponent=form.extra_length - 1,
         species_ratio=_ONE if rates.linked_species < 2 else None,
