@@ -68,32 +68,32 @@ class Process(ABC):
 
     @property
     def q(self) -> Rational:
-        """The rate at which a faster species hops to the left."""
+        """The rate at which a particle hops to the left, past a hole or a slower species."""
         return to_mpq(self._rates.q)
 
     @property
     def alpha(self) -> Rational:
-        """The rate at which species N enters at the left end."""
+        """The rate at which a particle enters at the left end; in a ``Model``, one of species N."""
         return to_mpq(self._rates.alpha)
 
     @property
     def beta(self) -> Rational:
-        """The rate at which species N leaves at the right end."""
+        """The rate at which a particle leaves at the right end; in a ``Model``, one of species N."""
         return to_mpq(self._rates.beta)
 
     @property
     def gamma(self) -> Rational:
-        """At the left end, the rate at which species 1 enters a ``Model``, or leaves a ``SingleSpecies``."""
+        """The rate at which a particle leaves on the left; in a ``Model``, at which species 1 enters."""
         return to_mpq(self._rates.gamma)
 
     @property
     def delta(self) -> Rational:
-        """The rate at which species N fills a hole at the right end."""
+        """The rate at which a particle enters at the right end; in a ``Model``, one of species N."""
         return to_mpq(self._rates.delta)
 
     @property
     def N(self) -> int:
-        """The number of species, holes not counted."""
+        """The number of species, holes not counted. It is 1 for a ``SingleSpecies``."""
         return self._rates.species
 
     @one_call
@@ -121,9 +121,13 @@ class Process(ABC):
     def current(
         self, L: IntegerLike | NumberArray, *, dps: IntegerLike | None = None, exact: bool = False
     ) -> Real | Rational | Table:
-        """Return Z_{L−1}/Z_L, the current of the fastest species, for L ≥ 1 or a list of such.
+        """Return Z_{L−1}/Z_L, the mean current to the right, for L ≥ 1 or a list of such.
 
-        The holes carry the opposite current, and the middle species none.
+        In a ``Model`` it is that of the fastest species, and the middle species carry none.
+
+        >>> import masep
+        >>> print(*masep.SingleSpecies(q=0, alpha=1, beta=1).current([1, 2, 3], exact=True))
+        1/2 2/5 5/14
         """
         lengths = read_lengths(L, lowest=1)
         request = self._request(lengths.entries, dps, exact)
@@ -136,9 +140,9 @@ class Process(ABC):
         """Return the mean fraction of the L ≥ 1 sites that each species holds: shape (N+1,), holes first.
 
         >>> import masep
-        >>> model = masep.Model(q="1/2", alpha="1/5", gamma="9/10", beta="7/10", delta="1/10")
-        >>> [round(float(density), 6) for density in model.densities(10**9)]  # 2/11, 7/11, 2/11
-        [0.181818, 0.636364, 0.181818]
+        >>> asep = masep.SingleSpecies(q=0, alpha="1/4", beta=1)
+        >>> [round(float(density), 6) for density in asep.densities(10**9)]
+        [0.75, 0.25]
         """
         return self._by_species(moments.densities_job, L, dps, exact)
 
@@ -161,15 +165,15 @@ class Process(ABC):
     ) -> Table:
         """Return P_0, P_1, …, the probability of each number of one ``species``, where 0 is holes.
 
-        By default it counts all middle particles, or with one species the particles. ``sites`` is a range
+        By default it counts the particles, or in a ``Model`` all middle particles. ``sites`` is a range
         of up to 10⁶ sites, counted from 1, and by default the whole lattice.
 
         >>> import masep
-        >>> model = masep.Model(q=1, alpha=1, gamma=1, beta=1)
-        >>> print(*model.number_distribution(3, exact=True))
-        1/8 3/8 3/8 1/8
-        >>> print(*model.number_distribution(2, species=0, exact=True))
-        37/60 11/30 1/60
+        >>> tasep = masep.SingleSpecies(q=0, alpha=1, beta=1)
+        >>> print(*tasep.number_distribution(3, exact=True))
+        1/14 3/7 3/7 1/14
+        >>> print(*tasep.number_distribution(3, species=0, sites=range(1, 3), exact=True))
+        2/7 4/7 1/7
         """
         from masep._observables.windows import number_distribution
 
@@ -253,8 +257,8 @@ class Process(ABC):
         With a list of ``sites``, counted from 1, there is one row for each of those.
 
         >>> import masep
-        >>> [str(density) for density in masep.Model(q=1, alpha=1, beta=1).profile(3, exact=True)[:, 2]]
-        ['3/4', '1/2', '1/4']
+        >>> print(*masep.SingleSpecies(q=1, alpha=1, beta=1).profile(3, exact=True)[:, 1])
+        3/4 1/2 1/4
         """
         from masep._observables.local import profile
 
@@ -283,7 +287,7 @@ class Process(ABC):
         True and False count as 1 and 0. An array with a configuration in each row gives an array.
 
         >>> import masep
-        >>> masep.Model(q=0, alpha=1, beta=1).probability([2, 0], exact=True)
+        >>> masep.SingleSpecies(q=0, alpha=1, beta=1).probability([1, 0], exact=True)
         mpq(2,5)
         """
         from masep._observables.local import probability_job
@@ -353,10 +357,10 @@ class Process(ABC):
 
     @property
     def phase(self) -> Phase:
-        """The regime of large L, decided exactly from the rates. The number of species plays no part.
+        """The regime of large L, decided exactly from the rates.
 
         >>> import masep
-        >>> masep.Model(q="1/2", alpha="1/4", gamma="1/2", beta="1/5", delta="1/15").phase.value
+        >>> masep.SingleSpecies(q="1/2", alpha="1/5", beta="1/5").phase.value
         'coexistence'
         """
         return phase_of(self._frame.rates)

@@ -39,7 +39,9 @@ class SingleSpecies(Process):
     by all the factors αβp^k − γδq^k, and is then finite and positive for any rates. No other quantity
     notices these points.
 
-    Numbers, ``dps`` and ``exact`` are as for ``Model``.
+    A float is read as the decimal that it prints as. A model is frozen, hashable and picklable. Every
+    quantity takes ``dps``, which defaults to ``mpmath.mp.dps``, and returns mpmath numbers with all those
+    digits proved. With ``exact=True`` it returns gmpy2's ``mpq``.
 
     >>> tasep = SingleSpecies(q=0, alpha=1, beta=1)
     >>> print(tasep.probability([1, 0], exact=True), *tasep.coefficients(4, exact=True))
@@ -121,7 +123,8 @@ class SingleSpecies(Process):
     ) -> Inexact | Rational | Table:
         """Return Z_L(ξ), the total weight of L sites with a factor ξ for each particle.
 
-        ``L``, ``xi`` and ``method`` are as for ``Model.partition_function``.
+        ``L`` is an integer from 0 to 10²⁴, and ``xi`` may be negative or complex. Arrays of them broadcast.
+        ``method`` is "auto" for the fastest, or the name of one, such as "contour", which runs or raises.
 
         >>> equal = SingleSpecies(q="1/2", alpha=1, beta=1, gamma=1, delta=1)
         >>> print(*equal.partition_function([1, 2], pole_free=True, exact=True))
@@ -220,7 +223,9 @@ class SingleSpecies(Process):
     def asymptotics(
         self, terms: IntegerLike = 1, *, pole_free: bool = False, dps: IntegerLike | None = None
     ) -> Asymptotics:
-        """Return the large-L form of Z_L and the limits of the observables, as ``Model.asymptotics`` does.
+        """Return the large-L form of Z_L and the limits of the observables.
+
+        ``terms`` is the number of terms of the expansion in 1/L, up to 200.
 
         Where Z_L has a pole at large L, the form is that of the pole-free Z_L, and says so in ``pole_free``.
 
