@@ -9,6 +9,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from masep._algebra.species import symmetric_shares
 from masep._core.arithmetic import dot, geometric_product, product_by_halves
+from masep._core.child import interruptible
 from masep._core.progress import tracked
 from masep._core.results import Lift, keep_exact
 from masep._rates import Rates
@@ -69,7 +70,9 @@ class Symmetric(ClosedForm):
     def partition(self, L: int, fugacities: Fugacities, lift: Lift) -> Scalar:
         start = self.extra_length
         rising = (
-            product_by_halves([start + n for n in range(L)]) if lift is keep_exact else arb(start).rising(L)
+            product_by_halves([start + n for n in range(L)])
+            if lift is keep_exact
+            else interruptible(arb(start), "rising", L)
         )
         return integer_power(lift(self._weights(fugacities)[0]), L) * rising
 

@@ -11,7 +11,7 @@ from masep._core.results import Lift
 from masep._words.word import Query
 from qfuncs.proving import Scalar
 
-ROUTES = ("closed_form", "whole_lattice", "walk", "resolvent", "double_integral")
+ROUTES = ("closed_form", "whole_lattice", "walk", "resolvent", "continuation", "double_integral")
 
 
 def offers(query: Query) -> Iterator[Offer]:

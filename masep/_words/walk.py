@@ -79,7 +79,7 @@ def _offers(query: Query) -> Iterator[Plan]:
         room = _LEAST_KEPT + int(
             _KEPT_BYTES * 4 * _LEAST_KEPT / (one_side.held * (OBJECT_BYTES + one_side.bits / 8))
         )
-        (total,) = at_precision(ctx.prec - lost + partition.guard, partial(partition.formula, lift))
+        (total,) = at_precision(max(ctx.prec - lost, 2) + partition.guard, partial(partition.formula, lift))
         space = _Walk(rates, L, lift, room)
         weights = (weigh(space, rates, L, word, query.sites, lift, ctx.prec - lost) for word in query.words)
         return [weight / total for each in weights for weight in each]

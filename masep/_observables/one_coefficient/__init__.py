@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 from masep._algebra import estimates, species
 from masep._algebra.closed_forms import Symmetric, closed_form
 from masep._algebra.normalisation import is_past_poles
+from masep._core.child import interruptible
 from masep._core.plan import Obstacle, Offer, Plan, cheapest, followed_by
 from masep._core.results import Lift, evaluate
 from masep._core.work import Work
@@ -83,6 +84,6 @@ def _singly(request: Request) -> tuple[Callable[[int, int], arb], Callable[[int,
 
 def _binomial(form: Symmetric, L: int, k: int) -> arb:
     """At q = 1 the number of middle particles is binomial."""
-    ways = arb(L - k + 1).rising(k) / arb(k + 1).gamma()
+    ways = interruptible(arb(L - k + 1), "rising", k) / interruptible(arb(k + 1), "gamma")
     empty: arb = form.partition(L, Fugacities.uniform(form.rates, 0), to_ball)
     return empty * ways * integer_power(arb(form.middle_weight()), k)

@@ -25,10 +25,12 @@ _SPARE = 16
 
 def offers(query: Query) -> Iterator[Offer]:
     rates, L = query.rates, query.longest
-    if query.exact or query.terms or not query.is_real or rates.q >= 1:
-        yield Obstacle("resolvent", "needs q below 1, real weights and no exact=True")
+    if query.exact or rates.q >= 1:
+        yield Obstacle("resolvent", "needs q below 1 and no exact=True")
         return
-    if not (L and rates.alpha and is_past_poles(rates, L) and (partition := fastest_plan(query))):
+    if not (
+        query.is_real and L and rates.alpha and is_past_poles(rates, L) and (partition := fastest_plan(query))
+    ):
         return
     # With one species the holes have the same Z_L, and a large parameter may cost less at the other end.
     estimates = [Estimate(query), *([Estimate(_of_holes(query))] if rates.species == 1 else [])]

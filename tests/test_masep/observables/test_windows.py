@@ -95,6 +95,16 @@ def test_the_whole_of_a_long_lattice(a, b):
         )
 
 
+@pytest.mark.parametrize("length", [5, 250])
+def test_complex_weights_by_continuation(length):
+    model = two_species("1/10", "1/3", "1/5")
+    weights = {range(20, 20 + length): [1, "1+0.01j", "1.01-0.05j"], 280: [-1, "2j", 1]}
+    with only_route("continuation"):
+        value = model.expectation(300, weights, dps=6)
+    with only_route("walk"):
+        assert_close(value, model.expectation(300, weights), 6)
+
+
 def test_the_variance_of_the_height_at_maximal_current():
     _, variance = one_species("1/5", "1/3", "1/5").number_cumulants(
         LONG, 2, sites=range(1, LONG // 4 + 1), dps=8
