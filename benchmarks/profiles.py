@@ -1,6 +1,7 @@
 """Density profiles, single sites and coefficients of long lattices, and the exact enumeration."""
 
 from fractions import Fraction
+from functools import partial
 
 import masep
 from benchmarks.peers import PHASES, plain_recursion
@@ -112,3 +113,76 @@ def track_three_hundred_sites_over_one():
 
 
 track_ten_times_the_sites.unit = track_three_hundred_sites_over_one.unit = "ratio"
+
+
+def _length(L):
+    return 40 if REHEARSAL else L
+
+
+def _digits(dps):
+    return 1 if REHEARSAL else dps
+
+
+def track_two_sites(kind, place, connected):
+    """Far apart in the bulk of L = 10¹², at q = 1/2 and 30 digits. The target is at most 600."""
+    model, L = _model(kind, place, "1/2"), _length(LONG)
+    sites = {L // 3: 1, L // 2: model.N}
+    return _in_units_of_t(lambda: model.correlation(L, sites, connected=connected, dps=_digits(30)))
+
+
+def track_eight_sites_over_two(label):
+    """Evenly spaced on L = 10¹², for two species. The target is at most 16."""
+    model, L = Model(**RATES), _length(LONG)
+    few, many = ({L * k // (count + 1): label for k in range(1, count + 1)} for count in (2, 8))
+    return ratio(*(partial(model.correlation, L, sites, dps=_digits(30)) for sites in (many, few)))
+
+
+def track_one_site_of_many_species(species, place):
+    """All densities in the bulk of L = 10¹², at q = 1/2 and 30 digits. For four, the target is 3,000."""
+    model, L = _model("Model", place, "1/2").replace(r=RATIOS * (species // 2 - 1)), _length(LONG)
+    return _in_units_of_t(lambda: model.profile(L, [L // 3], dps=_digits(30)))
+
+
+def track_whole_profile_of_four_species(phase):
+    """L = 10⁴ at 15 digits. The target is at most 6,000."""
+    model = Model(**PHASES[phase], r=RATIOS)
+    return _in_units_of_t(lambda: model.profile(4 if REHEARSAL else 10**4, dps=15))
+
+
+def track_a_window(quantity):
+    """One species on the first half of L = 10¹², at q = 1/2 and 30 digits."""
+    model, L, dps = masep.SingleSpecies(**RATES), _length(LONG), _digits(30)
+    half = range(1, L // 2 + 1)
+    if quantity == "variance":
+        return _in_units_of_t(lambda: model.number_cumulants(L, 2, sites=half, dps=dps))
+    return _in_units_of_t(lambda: model.expectation(L, {half: [1, quantity]}, dps=dps))
+
+
+def track_slow_entry():
+    """Site 10,000 of L = 10¹² for α = 10⁻⁹ and q = 0.9, at 30 digits. The target is at most 2,000."""
+    model = masep.SingleSpecies(**{**RATES, "q": "0.9", "alpha": "1e-9"})
+    return _in_units_of_t(lambda: model.profile(LONG, [10_000], dps=_digits(30)))
+
+
+def track_a_correlation_over_its_density():
+    """The same number by two calls. The target is about 1."""
+    model, L = Model(**RATES), _length(5000)
+    return ratio(lambda: model.correlation(L, {L * 3 // 20: 2}), lambda: model.profile(L, [L * 3 // 20]))
+
+
+_PHASES = ["maximal current", "low density", "high density"]
+for _track, _unit, _cases in (
+    (track_two_sites, "T", {"model": _CASES[0], "place": list(PLACES), "connected": [False, True]}),
+    (track_eight_sites_over_two, "ratio", {"species": [2, 1]}),
+    (
+        track_one_site_of_many_species,
+        "T",
+        {"species": [4, 10], "place": [*_PHASES, "coexistence", "triple point"]},
+    ),
+    (track_whole_profile_of_four_species, "T", {"phase": _PHASES}),
+    (track_a_window, "T", {"weight": ["1.000001", "1+1e-6j", "variance"]}),
+    (track_slow_entry, "T", {}),
+    (track_a_correlation_over_its_density, "ratio", {}),
+):
+    _track.unit, _track.timeout, _track.param_names = _unit, 300, list(_cases)
+    _track.params = [values[:1] if REHEARSAL else values for values in _cases.values()]

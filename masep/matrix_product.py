@@ -1,5 +1,7 @@
 """The matrices X_0 … X_N and the vectors ⟨W| and |V⟩ of the stationary state, on a truncated Fock space."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -26,6 +28,7 @@ _MAX_VECTOR_BITS = 10**8
 
 # The entries of a matrix other than zeros, by row and column.
 _Sparse: TypeAlias = dict[tuple[int, int], Any]
+_Integers: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.int_]]
 
 
 def __dir__() -> list[str]:
@@ -43,7 +46,7 @@ class Representation:
     X: Table
     W: Table
     V: Table
-    occupations: np.ndarray[tuple[int, ...], np.dtype[np.int_]]
+    occupations: _Integers
     cutoff: int
 
 

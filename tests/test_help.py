@@ -9,12 +9,6 @@ MODULES = (
     "qfuncs qfuncs.fp qfuncs.ball qfuncs.proving "
     "masep masep.enumeration masep.matrix_product masep.plot masep.sweep masep.symbolic"
 )
-# Arguments whose types have no short name yet.
-EXCEPTIONS = {
-    ("work_limit.__call__", "seconds"),
-    ("Representation.__init__", "occupations"),
-    ("Model.__init__", "r"),
-}
 
 
 def public_functions(module):
@@ -35,7 +29,6 @@ def test_no_argument_takes_more_than_sixty_characters(name):
         (path, str(parameter))
         for path, function in public_functions(import_module(name))
         for parameter in inspect.signature(function).parameters.values()
-        if (path, parameter.name) not in EXCEPTIONS
     ]
     assert shown
     assert [(path, text) for path, text in shown if len(text) > 60] == []

@@ -1,5 +1,7 @@
 """Counted work, its price in seconds, and the limit on one call."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -21,7 +23,7 @@ MAX_BYTES = 3 * 10**9
 # What a number takes in Python besides its digits.
 OBJECT_BYTES = 100
 # The time of a multiplication grows like this power of the bits.
-_EXPONENT = 1.6
+EXPONENT = 1.6
 # The precision of the balls in estimates.
 _PLANNING_BITS = 64
 
@@ -44,9 +46,9 @@ class Work:
     held: float = 0
 
     @classmethod
-    def lopsided(cls, operations: float, bits: float, ratio: float, held: float) -> "Work":
+    def lopsided(cls, operations: float, bits: float, ratio: float, held: float) -> Work:
         """Count multiplications by numbers that are ``ratio`` times shorter."""
-        return cls(operations * math.pow(ratio, 1 - _EXPONENT), bits, held)
+        return cls(operations * math.pow(ratio, 1 - EXPONENT), bits, held)
 
     @property
     def seconds(self) -> float:
@@ -55,20 +57,20 @@ class Work:
             return math.inf
         return self.operations * _operation_seconds(self.bits)
 
-    def __add__(self, other: "Work") -> "Work":
+    def __add__(self, other: Work) -> Work:
         """Return the work of one after the other, counted in operations of the longer numbers."""
         long, short = (self, other) if self.bits >= other.bits else (other, self)
         share = _operation_seconds(short.bits) / _operation_seconds(long.bits)
         held = short.held * (OBJECT_BYTES + short.bits / 8) / (OBJECT_BYTES + long.bits / 8)
         return Work(long.operations + share * short.operations, long.bits, max(long.held, held))
 
-    def __mul__(self, times: float) -> "Work":
+    def __mul__(self, times: float) -> Work:
         return Work(self.operations * times, self.bits, self.held)
 
 
 def _operation_seconds(bits: float) -> float:
     """Python's overhead, plus the time of GMP's multiplication. This is the only place that knows seconds."""
-    return OVERHEAD_SECONDS + WORD_SECONDS * math.pow(min(bits, 1e100) / 64, _EXPONENT)
+    return OVERHEAD_SECONDS + WORD_SECONDS * math.pow(min(bits, 1e100) / 64, EXPONENT)
 
 
 class Limit(NamedTuple):

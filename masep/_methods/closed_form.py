@@ -38,7 +38,7 @@ class FromClosedForm(Method):
 
         def one_length(L: int) -> Work:
             if not self._form:
-                return self.on_numbers(6 * L * min(self.rates.species, 3), L, bits, held=3 * L)
+                return self.on_numbers(2 * L * min(self.rates.species, 3), L, bits, held=3 * L)
             # Exact factors and power series are multiplied one by one, and the last few products dominate.
             singly = Work(3 * L, bits, held=L) if request.exact or request.fugacities.have_series else Work()
             return singly + self.on_numbers(5 if request.exact else 100, L, bits)

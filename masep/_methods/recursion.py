@@ -12,7 +12,6 @@ from masep._core.results import Lift
 from masep._core.work import Work
 from masep._methods.base import CountingMethod, Method, Request
 from masep._methods.closed_form import FromClosedForm
-from masep._rates import MultiRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar, powers
 
@@ -23,7 +22,7 @@ class Recursion(CountingMethod):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         # Otherwise there is no middle particle to count, and the letters cancel less.
-        self._counts = isinstance(self.rates, MultiRates) and self.rates.c <= 0
+        self._counts = self.rates.species > 1 and self.rates.left_pair[0] <= 0
         self._last: tuple[object, list[tuple[int, Vector, fmpq]]] = (None, [])
 
     def obstacle(self) -> str:

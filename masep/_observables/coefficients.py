@@ -11,7 +11,6 @@ from flint import arb_series, ctx, fmpq, fmpq_series
 from masep._algebra import estimates, species
 from masep._algebra.closed_forms import Symmetric, closed_form
 from masep._algebra.normalisation import reversal_bits
-from masep._algebra.particle_numbers import ParticleNumbers
 from masep._core.arithmetic import convolve, q_factorials
 from masep._core.plan import Obstacle, Offer, Plan, cheapest, followed_by
 from masep._core.progress import tracked
@@ -21,6 +20,7 @@ from masep._methods.base import CountingMethod, Method, Request
 from masep._methods.choice import automatic_methods
 from masep._methods.closed_form import FromClosedForm
 from masep._methods.recursion import Recursion
+from masep._observables.particle_numbers import ParticleNumbers
 from masep._observables.partition import Scale
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities

@@ -62,7 +62,7 @@ def offers(query: Query) -> Iterator[Offer]:
     each = (
         len(query.words[0]) * weighted.bit_length() if in_powers else weighted ** (2 if rates.q == 1 else 1)
     )
-    operations = query.entries * (4 + (10 + width) * each) * (1 + query.terms)
+    operations = query.entries * (12 + (10 + width) * each) * (1 + query.terms)
     # A fraction grows with each weighted site, and holds powers of q unless the density is flat or linear.
     powers_of_q = 0 if flat or rates.q in (0, 1) or not rates.present_species() else L * height(rates.q)
     size = (1 + (0 if in_powers and query.terms else weighted)) * (64 + L.bit_length() + powers_of_q)

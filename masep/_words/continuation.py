@@ -46,23 +46,26 @@ def _offers(query: Query, bits: int) -> dict[str, Offer]:
     )
 
     def continued(means: Sequence[Scalar], lift: Lift) -> list[Scalar]:
-        values, at = list(map(arb, means[:count])), acb(0, 1)
+        values: list[Scalar] = list(map(arb, means[:count]))
+        at = acb(0, 1)
         turn = error = arb(0)
         if radius:
             below, above = (arb(mean).abs_upper() for mean in means[count:])
             turn = ((above / below).log() / (2 * radius)).mid() if below > 0 else turn
             size = (below * (turn * radius).exp()).max(above * (-turn * radius).exp())
             values = [
-                widen(v * (-turn * s).exp(), size / 2**rounding) for v, s in zip(values, points, strict=True)
+                widen(v * (-turn * s).exp(), size * arb(2) ** -rounding)
+                for v, s in zip(values, points, strict=True)
             ]
             error = size * radius / (radius - 1) * math.prod(abs(at - s) / (radius - abs(s)) for s in points)
         # Lagrange's formula for equally spaced points.
         shares = [(-1) ** j * math.comb(count - 1, j) / (at - s) for j, s in enumerate(points)]
-        total = sum(share * value for share, value in zip(shares, values, strict=True)) / sum(shares)
+        total: Scalar = sum(share * value for share, value in zip(shares, values, strict=True)) / sum(shares)
         return [widen(total, error) * (at * turn).exp()]
 
     found = followed_by(resolvent.offers(replace(query, words=tuple(words), bits=bits)), continued, lost)
-    return {"continuation": offer._replace(route="continuation") for offer in found}
+    renamed = (offer._replace(route="continuation") for offer in found)
+    return {offer.route: offer for offer in renamed}
 
 
 def _plan(query: Query, bits: int) -> tuple[int, int]:

@@ -107,13 +107,11 @@ def _work(query: Query, stretches: list[Stretch], load: Load, bits: int) -> Work
     held = (
         4 * L * widest * (_LEAST_KEPT if query.sites else 1) * (1 + query.terms) / 8**query.exact + load.held
     )
-    if query.exact:  # at each site the sides are joined by products of long numbers
-        joins = Work(share * L * L * (1.5 + min(widest, load.kept + 1) ** 2 / 40), bits)
-    else:
-        joins = Work()
+    # At each site the sides are joined by products of long fractions.
+    joins = Work(query.exact * share * L * L * (8 + min(widest, load.kept + 1) ** 2 / 40), bits)
     overhead = joins + Work(100 * len(query.words[-1]) + 40 * L * crossings)
     return (
-        Work(one.operations * passes, one.bits, held)
+        Work(one.operations * passes / (1 + query.exact), one.bits, held)
         + Work(load.operations + 3 * query.entries, bits)
         + overhead
     )

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from masep._core.reading import read_length, read_list
 from masep._core.work import one_call
@@ -34,6 +34,10 @@ MAX_LENGTH = 200
 
 def __dir__() -> list[str]:
     return __all__
+
+
+# The two rates that form a ratio r_j.
+_Pair: TypeAlias = tuple[ExpressionLike, ExpressionLike]
 
 
 class _Process(ABC):
@@ -116,7 +120,7 @@ class Model(_Process):
         beta: ExpressionLike,
         gamma: ExpressionLike = 0,
         delta: ExpressionLike = 0,
-        r: Iterable[ExpressionLike | tuple[ExpressionLike, ExpressionLike]] = (),
+        r: Iterable[ExpressionLike | _Pair] = (),
     ) -> None:
         entries = enumerate(read_list(r, "r", "['r1', '5/2']", MAX_SPECIES - 2), start=1)
         ratios = {f"r_{j}": _ratio(entry, f"r_{j}") for j, entry in entries}

@@ -9,11 +9,12 @@ from strategies import POSITIVE, Q_BELOW_ONE, models, single_models
 from support import assert_close
 
 from masep import DomainError, Model, SingleSpecies, WorkLimitError, enumeration
-from masep._algebra import hermite, particle_numbers
-from masep._algebra.particle_numbers import ParticleNumbers
 from masep._core.arithmetic import dot
 from masep._core.results import keep_exact
+from masep._methods.coefficients import hermite
+from masep._observables import particle_numbers
 from masep._observables.coefficients import _offers
+from masep._observables.particle_numbers import ParticleNumbers
 from qfuncs.proving import at_precision
 
 RATES = {"q": "1/2", "alpha": "3/5", "gamma": "3/10", "beta": "7/10", "delta": "1/10"}

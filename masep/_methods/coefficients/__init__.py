@@ -2,11 +2,12 @@
 
 from flint import ctx
 
-from masep._algebra import estimates, hermite, species
+from masep._algebra import estimates, species
 from masep._core.arithmetic import dot
 from masep._core.results import Lift
 from masep._core.work import Work
 from masep._methods.base import CountingMethod
+from masep._methods.coefficients import hermite
 from masep._rates import MultiRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar
@@ -20,7 +21,7 @@ class Coefficients(CountingMethod):
 
     def obstacle(self) -> str:
         fugacities = self.request.fugacities
-        if not isinstance(self.rates, MultiRates):
+        if self.rates.species == 1:
             return "needs a model with middle species"
         if self.rates.q == 1:
             return "needs q other than 1"

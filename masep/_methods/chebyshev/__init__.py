@@ -15,14 +15,13 @@ from flint import arb, ctx, fmpq
 
 from masep._algebra import estimates
 from masep._algebra.matrices import clear_denominators
-from masep._algebra.recurrence import BLOCK, Recurrence
 from masep._core.arithmetic import convolve, dot, geometric_product, product_by_halves
 from masep._core.progress import tracked
 from masep._core.results import Lift, keep_exact
 from masep._core.work import Work
 from masep._methods.base import Method
+from masep._methods.chebyshev.recurrence import BLOCK, Recurrence
 from masep._methods.recursion import Recursion
-from masep._rates import SingleRates
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar, at_precision, integer_power, to_ball
 
@@ -85,7 +84,7 @@ class Chebyshev(Method):
 
     def run(self, fugacities: Fugacities, lift: Lift) -> list[Scalar]:
         rates, lengths = self.rates, self.request.lengths
-        moments = (self._one_species if isinstance(rates, SingleRates) else self._two_species)(fugacities)
+        moments = (self._one_species if rates.species == 1 else self._two_species)(fugacities)
         sums = (
             self._exact_sums(moments, fugacities) if lift is keep_exact else self._sums(moments, fugacities)
         )
@@ -138,7 +137,7 @@ class Chebyshev(Method):
     def _sums(self, moments: "_Moments", fugacities: Fugacities) -> list[Scalar]:
         """For one species, step n divides by 1 − abcd q^(n−1). Where that is 0, the moments start afresh."""
         rates, longest, recurrence = self.rates, self.request.longest, moments.recurrence
-        pole = rates.first_pole() if isinstance(rates, SingleRates) else None
+        pole = rates.first_pole()
         stop = pole if pole and pole < longest else longest
         later = recurrence.solve(moments.start, 1, stop + 1 - len(moments.first))
         before = [*map(to_ball, moments.first), *later]

@@ -20,13 +20,13 @@ from typing import NamedTuple, TypeAlias
 from flint import arb, arb_poly, ctx, fmpq
 
 from masep._algebra import estimates, species
-from masep._algebra.hermite import divide_by_factors, divide_by_pochhammers, reciprocal_series
 from masep._algebra.matrices import closing_vector, right_step, site_matrix
 from masep._algebra.normalisation import reversal_bits
 from masep._algebra.truncation import euler_terms
 from masep._core.arithmetic import convolve, q_factorials
 from masep._core.progress import tracked
 from masep._core.work import Work
+from masep._methods.coefficients.hermite import divide_by_factors, divide_by_pochhammers, reciprocal_series
 from masep._rates import Rates
 from masep._rates.base import roots_of
 from qfuncs import ball
