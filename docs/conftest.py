@@ -6,6 +6,7 @@ import pytest
 
 # These are scripts, with no examples to collect.
 collect_ignore = ["figures"]
+collect_ignore_glob = ["gallery/*.py"]
 if not find_spec("sympy"):
     collect_ignore += ["symbolic.md", "other-libraries.md"]
 

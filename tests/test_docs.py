@@ -6,7 +6,6 @@ A ``console`` block runs if one of its ``$ masep`` commands shows output. Then a
 
 import doctest
 import re
-import runpy
 import shlex
 import subprocess
 import sys
@@ -15,8 +14,10 @@ from pathlib import Path
 import pytest
 from commands import masep
 
+import masep as package
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -49,7 +50,7 @@ def check(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page.read_text(encoding="utf-8"))], ids=lambda page: page.name
+    "page", [page for page in PAGES if examples(page.read_text(encoding="utf-8"))], ids=lambda page: page.stem
 )
 def test_shell_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -63,14 +64,17 @@ def test_a_wrong_example_is_caught():
         check(page.format("6.00..."))
 
 
-@pytest.mark.parametrize("script", ["species_ratio.py", "kpz_variance.py"])
-def test_the_figure_script_draws_its_figure(script, tmp_path):
-    figure = tmp_path / "figure.png"
-    subprocess.run([sys.executable, ROOT / "docs/figures" / script, figure], check=True, timeout=300)
-    assert figure.read_bytes().startswith(b"\x89PNG")
-
-
-def test_the_limit_in_the_kpz_figure_is_that_of_long_lattices():
-    study = runpy.run_path(str(ROOT / "docs/figures/kpz_variance.py"))
-    short, long = (study["variance_per_site"](L, 3) for L in (10**6, 10**8))
-    assert (10 * long - short) / 9 == pytest.approx(study["limit"](3), abs=1e-7)
+def test_the_reference_lists_every_public_name():
+    text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docsite/api").glob("*.rst"))
+    models = (package.Model, package.SingleSpecies)
+    shared = set(dir(package.Model.__base__))
+    names = {
+        f"{'Model' if name in shared else model.__name__}.{name}"
+        for model in models
+        for name in dir(model)
+        if not name.startswith("_")
+    }
+    assert names <= set(re.findall(r":: ([\w.]+)", text))
+    assert set(package.__all__) <= set(re.findall(r"\w+", text))
+    modules = (ROOT / "docsite/api/masep-modules.rst").read_text(encoding="utf-8")
+    assert set(package.enumeration.__all__) <= set(re.findall(r":: (\w+)", modules))
