@@ -1,7 +1,11 @@
-"""The guide's limits for the regimes that its examples do not show."""
+"""The manual's formulas for large L, where its examples do not show them."""
 
+from fractions import Fraction
+
+import mpmath
 import pytest
 
+import qfuncs
 from masep import Model, SingleSpecies
 
 L = 10**18
@@ -45,3 +49,45 @@ def test_many_symmetric_species():
 )
 def test_reverse_bias(model, densities):
     assert limits(model) == pytest.approx([0, *densities], abs=1e-12)
+
+
+def amplitudes(a, b, c, d, q, species):
+    """Return the table of amplitudes in asymptotics.md, as a function for each phase."""
+
+    def qp(*values):
+        return mpmath.fprod(mpmath.qp(x, q) for x in values)
+
+    def peak(*regular):
+        if species == 1:
+            K = qp(a * b, a * c, a * d, b * c, b * d, c * d) / qp(a * b * c * d)
+        else:
+            series = qfuncs.qhyper([a, a], [a * b, a * d], q, b * d)
+            K = qp(a * c, b * c, c * d, a * b, a * d) * series
+        return K / (mpmath.sqrt(mpmath.pi) * qp(*regular) ** 2)
+
+    def only_for_one(x):
+        return qp(x) / qp(a * b * c * d) if species == 1 else 1
+
+    right = qp(b**-2, a * c, c * d) / qp(c / b, d / b) * only_for_one(a * d)
+    return {
+        "low density": lambda: qp(a**-2, b * c, c * d) / qp(b / a, c / a, d / a) * only_for_one(b * d),
+        "high density": lambda: right / qp(a / b),
+        "coexistence": lambda: (b - 1) / (b + 1) * right / qp(q),
+        "maximal current": lambda: 4 * qp(q) ** 3 * peak(a, b, c, d),
+        "low-density critical line": lambda: 2 * qp(q) * peak(b, c, d),
+        "high-density critical line": lambda: 2 * qp(q) * peak(a, c, d),
+        "triple point": lambda: 1 if species == 1 else qp(c * d) / qp(d),
+    }
+
+
+@pytest.mark.parametrize("species", [1, 2])
+@pytest.mark.parametrize(("a", "b"), [(3, 2), (2, 5), (3, 3), (0.5, 0.25), (1, 0.25), (0.5, 1), (1, 1)])
+def test_amplitudes(a, b, species):
+    q, c, d = 0.4, -0.3, -0.1
+    model = SingleSpecies.from_parameters(q=q, a=a, b=b, c=c, d=d)
+    if species == 2:  # α happens to be the same function of a and c
+        model = Model(
+            q=q, alpha=model.alpha, gamma=Fraction(a) * model.alpha, beta=model.beta, delta=model.delta
+        )
+    expected = amplitudes(a, b, c, d, q, species)[model.phase.value]()
+    assert model.asymptotics().amplitude == pytest.approx(expected, rel=1e-11)
