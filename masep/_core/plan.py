@@ -36,6 +36,9 @@ class Goal(Protocol):
     @property
     def dps(self) -> Any: ...
 
+    @property
+    def names_sites(self) -> bool: ...
+
     def on_length(self, L: int) -> Self | None:
         """Return the like request on one lattice of L sites, or None if that is too short for it."""
 
@@ -207,7 +210,10 @@ def _remedies(request: _Goal, offers: Callable[[_Goal], Iterable[Offer]]) -> Ite
         shorter = request.on_length(trial)
         within, past = (trial, past) if shorter is None or is_within(shorter) else (within, trial)
     if within and is_within(request.on_length(within)):
-        yield f"L up to {within:,} is within the limit"
+        yield (
+            f"L up to {within:,} is within the limit"
+            + " if the sites named shrink in proportion" * request.names_sites
+        )
     if request.exact:
         if is_within(replace(request, exact=False)):
             yield "drop exact=True and ask for the digits that you need"

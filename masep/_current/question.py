@@ -18,6 +18,10 @@ class Question:
     def lengths(self) -> tuple[int]:
         return (self.L,)
 
+    @property
+    def names_sites(self) -> bool:
+        return False
+
     def on_length(self, L: int) -> Self | None:
         return replace(self, L=L) if L else None
 

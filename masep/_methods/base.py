@@ -37,6 +37,10 @@ class Request:
     def longest(self) -> int:
         return max(self.lengths, default=0)
 
+    @property
+    def names_sites(self) -> bool:
+        return False
+
     def on_length(self, L: int) -> Self | None:
         return replace(self, lengths=(L,))
 

@@ -11,7 +11,7 @@ mean of a word, and at each site that is asked for. What a vector is, and how it
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from flint import arb, fmpq
@@ -43,8 +43,8 @@ class Space(Protocol[V]):
     # How many sides may be kept at a time, rather than computed again.
     room: int
 
-    def left_end(self, middles: int) -> V:
-        """Return ⟨W|, for a word in which so many sites must hold a middle particle."""
+    def left_end(self, middles: int, is_split: bool) -> V:
+        """Return ⟨W|. So many sites must hold a middle particle, and a run without its top may follow."""
 
     def right_end(self) -> V: ...
 
@@ -371,7 +371,7 @@ class _Product(Generic[V]):
         """Split the runs that are crossed site by site, so that each site asked for is a piece of its own."""
         for run, letter in self.stretches[index].runs:
             own = sites_in(run, sites)
-            if self._is_long(self.stretches[index], run, letter):
+            if self.stretches[index].is_diagonal(letter) and self.space.is_long(run, letter):
                 yield _Piece(index, run, letter, True, own)
                 continue
             start = run.start
@@ -382,14 +382,13 @@ class _Product(Generic[V]):
                     yield _Piece(index, run._replace(start=site, length=1), letter, False, (site,))
                 start = site + 1
 
-    def _is_long(self, stretch: Stretch, run: Run, letter: Letter) -> bool:
-        return (is_zero(letter.middle) or not stretch.is_marked) and self.space.is_long(run, letter)
-
     def _moves(self, middle: Sequence[Scalar], is_marked: bool) -> Moves:
         return self.memory.moves([lift_weight(weight, self.lift) for weight in middle[1:]], is_marked)
 
     def _left(self, middles: int) -> _Side[V]:
-        return self._end(True, self.space.left_end(middles), {self.memory.start: self.lift(_ONE)})
+        last = takewhile(lambda piece: not piece.run.holds_middle, reversed(self.pieces))
+        vector = self.space.left_end(middles, any(piece.run.without_top for piece in last))
+        return self._end(True, vector, {self.memory.start: self.lift(_ONE)})
 
     @staticmethod
     def _end(is_left: bool, vector: V, combination: dict[State, Scalar]) -> _Side[V]:

@@ -46,6 +46,10 @@ class Stretch:
     def is_marked(self) -> bool:
         return is_zero(_constant(self.middle[0]))
 
+    def is_diagonal(self, letter: Letter) -> bool:
+        """Tell whether there are channels that a site with this letter does not mix."""
+        return is_zero(letter.middle) or not self.is_marked
+
     @property
     def most(self) -> int:
         """The most middle particles that it can hold."""
@@ -53,7 +57,7 @@ class Stretch:
 
     @property
     def least(self) -> int:
-        return sum(run.length for run, _ in self.runs if run.holds_middle)
+        return sum(run.length for run, letter in self.runs if run.holds_middle and not is_zero(letter.middle))
 
     @property
     def most_deep(self) -> int:

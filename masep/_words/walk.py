@@ -134,7 +134,7 @@ class _Walk:
         self._ends = _Vector(True, [lift(_ONE)], _ONE), _Vector(False, closing, 1 / factor)
         self._steps: dict[str, Callable[[_Vector], _Vector]] = {}
 
-    def left_end(self, middles: int) -> _Vector:
+    def left_end(self, middles: int, is_split: bool) -> _Vector:
         return self._ends[0]
 
     def right_end(self) -> _Vector:

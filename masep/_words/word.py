@@ -81,6 +81,11 @@ class Query(Request):
     def is_real(self) -> bool:
         return all(run.weights.are_real for word in self.words for run in word)
 
+    @property
+    def names_sites(self) -> bool:
+        runs = (run for word in self.words for run in word)
+        return 0 < len(self.sites) < self.longest or any(run.length < self.longest for run in runs)
+
     def on_length(self, L: int) -> Self:
         """Shrink the lattice, with the runs and sites in proportion, as far as they fit."""
 

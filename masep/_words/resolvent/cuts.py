@@ -18,6 +18,8 @@ from masep._words.word import Query, Run, sites_before, sites_in
 _LEAST_LONG, _LEAST_LONG_IF_TILTED = 24, 200
 # Exponents up to about this many share an ellipse at little cost.
 _SHORT = 64
+# For up to this many sites in a run, the vectors take less memory than the solutions at the nodes.
+FEW_SITES = 32
 _NODES_SAMPLED = 12
 _LOG_2 = math.log(2)
 
@@ -71,7 +73,6 @@ class Cuts(NamedTuple):
 
     bits: float  # of each truncation, relative to the bounds on the vectors
     depth: int  # of the head of a vector
-    steps: int  # that are taken site by site, each of which makes the head longer
     fine: int  # the precision of the resolvents
     precision: int  # of the sums over their nodes at many sites
     work: Work
@@ -105,7 +106,7 @@ class Estimate:
         )
         for stretch in stretches:
             for run, letter in stretch.runs:
-                if is_long(run, letter):
+                if stretch.is_diagonal(letter) and is_long(run, letter):
                     growth = Layout.plan(run.length, run.length, 100, drift_of(letter)).growth
                     loss += (self.condition + 2 + growth) * (1 + bool(sites_in(run, query.sites)))
                     loss += 1.5 * run.length.bit_length() * (run.without_top and not self._logs(0)[1])
@@ -136,7 +137,7 @@ class Estimate:
         runs, steps = [], 0
         for stretch, channels in zip(self.stretches, load.channels, strict=True):
             for run, letter in stretch.runs:
-                if not is_long(run, letter):
+                if not (stretch.is_diagonal(letter) and is_long(run, letter)):
                     steps += run.length
                     continue
                 blocks = blocks_of(run.length, sites_before(run, query.sites))
@@ -161,20 +162,25 @@ class Estimate:
             4 * rows + load.held,
         )
         for place, (channels, _, nodes, blocks) in enumerate(runs):
+            sites = sum(len(block.before) for block in blocks)
             earlier = min(place, len(runs) - 1 - place)
             # An operation on complex balls counts as two.
             solve = 2 * ((7 + 2 * bool(self.rungs)) * rows + 14 * most * earlier + 6 * self.rungs)
             each = sum(count * (solve + 12 * self.rungs) + 15 * rows + 2000 for count in nodes)
             # The words of a query share the runs at both ends of the lattice.
             times = len(query.words) if earlier or len(runs) < 3 else min(len(query.words), 2)
-            work += Work(times * each * channels / (1 + bool(blocks)), fine, 8 * channels * most * rows)
+            work += Work(
+                times * each * channels / (1 + bool(blocks)),
+                fine,
+                rows * (8 * most + channels * (20 + 3 * (sites if sites <= FEW_SITES else most))),
+            )
             count = sum(nodes) / len(nodes)
             sample = channels * (rows * (10 + count / 14) + count * (12 + count / 30)) + 40 * count
             for block in blocks:
                 samples = min(len(block.before), 4 + bits / 2)
                 work += Work(12 * count**2 + samples * sample, precision, 2 * samples * channels * rows)
                 work += Work(len(block.before) * (self.rates.species + 1) * (12 + samples / 6), precision)
-        return Cuts(bits, depth, steps + 1, fine, precision, work + Work(0, precision, 3 * query.entries))
+        return Cuts(bits, depth, fine, precision, work + Work(0, precision, 3 * query.entries))
 
     def _nodes(self, layout: Layout, bits: float, kept: int, run: Run) -> float:
         """Estimate the mean number of nodes of a channel. A circle serves those with an isolated top."""

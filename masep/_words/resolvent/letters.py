@@ -16,21 +16,27 @@ from masep._words.resolvent.boundary import Boundary, geometric_norm
 from masep._words.resolvent.vectors import Bounds, Ratios, Vector, tail_product, upper
 from masep._words.stretches import Letter
 from qfuncs.ball import qpochhammer
-from qfuncs.proving import powers, to_ball
+from qfuncs.proving import to_ball
 
 
 class Foot:
     """The sequence |x⟩ for the x below the last rung, through which the rungs act on the other entries."""
 
-    def __init__(self, x: arb, length: int) -> None:
-        self.entries, self.norm, self.ratios = powers(x, length + 1), geometric_norm(x), Ratios([acb(x)])
+    def __init__(self, x: arb) -> None:
+        self.x, self.norm, self.ratios = x, geometric_norm(x), Ratios([acb(x)])
+        self._entries = [arb(1)]
+
+    def entries(self, count: int) -> list[arb]:
+        while len(self._entries) < count:
+            self._entries.append(self._entries[-1] * self.x)
+        return self._entries[:count]
 
     def tails(self, length: int, factor: arb) -> dict[Ratios, list[acb]]:
-        return {} if self.entries[1] == 0 else {self.ratios: [acb(self.entries[length] * factor)]}
+        return {} if self.x == 0 else {self.ratios: [acb(self.x**length * factor)]}
 
     def times(self, row: Vector) -> arb:
         tail = Vector(False, 0, [], [], self.tails(len(row.head), arb(1)), [], [])
-        product: arb = dot(row.head, self.entries) + tail_product(row, tail)
+        product: arb = dot(row.head, self.entries(len(row.head))) + tail_product(row, tail)
         return product
 
 
@@ -55,12 +61,24 @@ class Operator:
         xs = [rung.x for rung in boundary.rungs]
         self.levels = [(e + d * x) * (1 + 1 / x) for x in xs]
         self.drops = [e / x - self.S + self.P * x for x in xs]
-        gap, length = 1 - rates.q, len(foot.entries)
-        lower, diagonal, higher = site_matrix(rates, length, to_ball, hole=e * gap, xi=a * gap, zeta=d * gap)
-        # Indexed by whether the vector is a row: the bands that act on it, and their limits for large n.
-        self.bands = Bands(lower, diagonal, higher), Bands(higher and [arb(0), *higher], diagonal, lower[1:])
+        self.letter, self._rows, self._bands = letter, 0, [Bands([], [], [])] * 2
+        # Indexed by whether the vector is a row: the limits for large n of the bands that act on it.
         self.limits = (acb(e), acb(e + d), acb(d)), (acb(d), acb(e + d), acb(e))
         self._factors: dict[tuple[Ratios, bool], list[acb]] = {}
+
+    def bands(self, is_row: bool, rows: int) -> Bands:
+        """Return at least so many rows of T, or of its transpose."""
+        if rows >= self._rows:
+            self._rows = rows + 1 + max(self._rows // 2, 16)
+            hole, xi, zeta = (weight * (1 - self.rates.q) for weight in self.letter)
+            lower, diagonal, higher = site_matrix(
+                self.rates, self._rows, to_ball, hole=hole, xi=xi, zeta=zeta
+            )
+            self._bands = [
+                Bands(lower, diagonal, higher),
+                Bands(higher and [arb(0), *higher], diagonal, lower[1:]),
+            ]
+        return self._bands[is_row]
 
     def defect(self, length: int) -> arb:
         """Bound the norm of what T differs from its limits by, in the entries from ``length`` on."""
@@ -69,7 +87,7 @@ class Operator:
     def step(self, vector: Vector, holds_middle: bool = False) -> Vector:
         """Apply T. A multiple of A has all levels 0, and so moves the first rung that counts by one."""
         is_row, length = vector.is_row, len(vector.head)
-        head = right_step(self.bands[is_row], vector.extended(length + 2).head)
+        head = right_step(self.bands(is_row, length + 1), vector.extended(length + 2).head)
         tails = {
             ratios: [
                 w * factor for w, factor in zip(weights, self._tail_factors(ratios, is_row), strict=True)
@@ -88,7 +106,7 @@ class Operator:
             for level, own, drop in terms:
                 rungs.append(level * own + carried)
                 carried = -drop * own
-            head = [entry + carried * x for entry, x in zip(head, self.foot.entries, strict=False)]
+            head = [entry + carried * x for entry, x in zip(head, self.foot.entries(length + 1), strict=True)]
             for ratios, (weight,) in self.foot.tails(length + 1, carried).items():
                 tails[ratios] = [weight + tails.get(ratios, [0])[0]]
         first = max(vector.first + holds_middle * (-1 if is_row else 1), 0)
@@ -130,12 +148,16 @@ class Operator:
         points = ((root * self.rates.q**k).max(mean) for k in range(3))
         return [self.e + self.d + x + mean * mean / x for x in points]
 
+    @property
+    def is_top_a_rung(self) -> bool:
+        return bool(self.levels) and self.levels[0] > self.edges[0]
+
     def spectrum(self, vector: Vector, without_top: bool = False) -> Spectrum:
         """Return the eigenvalues that a vector meets, with or without the largest of all."""
         (*edges, floor), levels = self.edges, self.levels[vector.first :]
         if not without_top:
             return Spectrum(edges + levels, floor, None)
-        if self.levels and self.levels[0] > edges[0]:
+        if self.is_top_a_rung:
             return Spectrum(edges + self.levels[max(vector.first, 1) :], floor, self.levels[0])
         return Spectrum(edges[1:] + levels, floor, edges[0])
 

@@ -50,17 +50,19 @@ class Powers:
         foot = operator.foot.tails(self.length, arb(0)) if vector.rungs and not vector.is_row else {}
         self.vector = vector._replace(tails=foot | vector.tails).centred()
         self.size, self.error = self._bounds()
+        self.known: dict[int, Vector] = {}
 
         # Dividing entry n by the n-th scale puts ones below the diagonal.
-        below, diagonal, above = operator.bands[vector.is_row]
+        below, diagonal, above = operator.bands(vector.is_row, self.length + 1)
         self._scales = list(accumulate(below[1 : self.length + 1], mul, initial=arb(1)))
         # Python multiplies two complex balls faster than a real and a complex one.
         self._rows = [(acb(diagonal[n]), acb(above[n] * below[n + 1])) for n in reversed(range(self.length))]
         self._source = list(map(acb, map(truediv, self.vector.head, self._scales)))
         while len(self._source) > 1 and self._source[-1] == 0 and not self.vector.tails:
             self._source.pop()
+        self._last_below, self._foot_end = below[self.length], operator.foot.x**self.length
         scaling = mul if vector.is_row else truediv
-        self._foot = list(map(acb, map(scaling, operator.foot.entries[: self.length], self._scales)))
+        self._foot = list(map(acb, map(scaling, operator.foot.entries(self.length), self._scales)))
         ratios = [s for each in self.vector.tails for s in each.values]
         weights = [w / 2 for each in self.vector.tails.values() for w in each]
         ratios, weights = (values + [x.conjugate() for x in values] for values in (ratios, weights))
@@ -80,6 +82,12 @@ class Powers:
         rungs = len(self.vector.rungs)
         large = (abs(self._table[0][0, rungs]) + abs(self._table[1][0, rungs])).upper()
         self._table = levelled(self._table[0], large), levelled(self._table[1], large)
+
+    def keep_only(self, exponents: list[int]) -> None:
+        """Find the powers for a few exponents, and free the memory of the solutions."""
+        rows = self.contour.rule.coefficients(list(map(arb, exponents)))
+        self.known = dict(zip(exponents, self.at(rows), strict=True))
+        del self._table, self._rows, self._source, self._foot, self._scales
 
     def at(self, coefficients: acb_mat) -> Iterator[Vector]:
         """Yield the power for each row of ``Rule.coefficients``."""
@@ -131,11 +139,11 @@ class Powers:
                 x + carried * y for x, y in zip(source + [acb(0)] * self.length, self._foot, strict=False)
             ]
             if operator.foot.ratios in vector.tails:  # it comes first, and is its own conjugate
-                half = carried * operator.foot.entries[self.length] / (2 * (u - levels[0]))
+                half = carried * self._foot_end / (2 * (u - levels[0]))
                 amplitudes[0], amplitudes[count] = amplitudes[0] + half, amplitudes[count] + half
 
         # The reciprocal pivots of u − T, eliminated from below, are a continued fraction.
-        one, pivot = acb(1), t / operator.bands[vector.is_row].lower[self.length]
+        one, pivot = acb(1), t / self._last_below
         pivots = [pivot]
         for diagonal, coupling in self._rows:
             pivot = one / (u - diagonal - coupling * pivot)
@@ -161,7 +169,7 @@ class Powers:
             tail: Scalar = own / (1 - t * x) + sum(
                 a * s / (s - x) for a, s in zip(amplitudes, inverses, strict=True)
             )
-            below = dot(entries, self._foot) + tail * operator.foot.entries[self.length]
+            below = dot(entries, self._foot) + tail * self._foot_end
             for i in reversed(places):
                 rungs[i] = below = (vector.rungs[i] - operator.drops[i] * below) / (u - operator.levels[i])
         pairs = list(zip(amplitudes[:count], amplitudes[count:], strict=True))

@@ -13,7 +13,7 @@ from flint import acb_mat, arb, ctx, fmpq
 from masep._core.progress import tracked
 from masep._words.channels import Channel
 from masep._words.product import Front, Join
-from masep._words.resolvent.cuts import Cuts, blocks_of
+from masep._words.resolvent.cuts import FEW_SITES, Cuts, blocks_of
 from masep._words.resolvent.interpolation import REACH, interpolate, points_needed
 from masep._words.resolvent.powers import Powers
 from masep._words.resolvent.rules import Rule
@@ -70,7 +70,11 @@ def along(
             key = id(vector), letter, top.man_exp(), exponents
             if key not in solved:
                 solved[key] = solver.powers(vector, letter, top, exponents)
-                at_precision(solver.cuts.precision, solved[key].round)
+                if len(before) > FEW_SITES:
+                    at_precision(solver.cuts.precision, solved[key].round)
+                else:
+                    wanted = before if vector.is_row else [length - 1 - i for i in before]
+                    solved[key].keep_only([m for m in wanted if exponents[0] <= m <= exponents[1]])
             powers[channel] = used[key] = solved[key]
         return [group for group in found if group.powers]
 
@@ -112,24 +116,33 @@ def _values(terms: list[_Term], others: int, before: Sequence[int]) -> list[list
         for start in tracked(range(0, len(offsets), _BATCH), "sites"):
             batch = offsets[start : start + _BATCH]
             left, right = [arb(middle + x) for x in batch], [arb(others - middle - x) for x in batch]
-            values += _sums(terms, *(partial(Rule.coefficients, exponents=each) for each in (left, right)))
+            values += _sums(
+                terms, _sampler(*(partial(Rule.coefficients, exponents=each) for each in (left, right)))
+            )
         return values
 
-    if len(before) > ctx.prec / 4:
+    if len(before) > max(ctx.prec / 4, FEW_SITES):
         reaches = (partial(Rule.reach, middle=m, half=half, rho=REACH) for m in (middle, others - middle))
         # The powers on each side have a real and an imaginary part within those balls.
-        bounds = [4 * span.abs_upper() for span in _sums(terms, *reaches)[0]]
+        bounds = [4 * span.abs_upper() for span in _sums(terms, _sampler(*reaches))[0]]
         count = max(map(points_needed, bounds, at([fmpq(0)])[0]))
         if count < len(before):
             wanted = [(i - middle) / half for i in before]
             return interpolate(lambda xs: at([half * x for x in xs]), int(count), bounds, wanted)
+    if terms and next(iter(terms[0].left.powers.values())).known:
+        return _sums(
+            terms, lambda each: [each.known[i if each.vector.is_row else others - i] for i in before]
+        )
     return at([i - middle for i in before])
 
 
-def _sums(terms: list[_Term], left: _Coefficients, right: _Coefficients) -> list[list[arb]]:
-    """Return the results of all terms, for each pair of rows of coefficients."""
+def _sampler(left: _Coefficients, right: _Coefficients) -> Callable[[Powers], list[Vector]]:
     tables = cache(right), cache(left)
-    vectors = cache(lambda powers: list(powers.at(tables[powers.vector.is_row](powers.contour.rule))))
+    return cache(lambda powers: list(powers.at(tables[powers.vector.is_row](powers.contour.rule))))
+
+
+def _sums(terms: list[_Term], vectors: Callable[[Powers], list[Vector]]) -> list[list[arb]]:
+    """Return the results of all terms at each of some sites, from the vectors of each channel there."""
 
     @cache
     def columns(powers: Powers, ratios: tuple[Ratios, ...]) -> list[Vector]:

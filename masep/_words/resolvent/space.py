@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from masep._rates import Rates
 from masep._words.product import Front, Join
@@ -29,16 +29,17 @@ class Resolvent:
 
     def __init__(self, rates: Rates, L: int, cuts: Cuts) -> None:
         self.L, self.cuts, self.boundary = L, cuts, Boundary(rates, L)
-        foot = Foot(self.boundary.foot, cuts.depth + cuts.steps + 4)
+        foot = Foot(self.boundary.foot)
         self.operator = cache(partial(Operator, self.boundary, foot))
         self._left, self._right = cache(self._left_from), self._right_end()
+        self._is_top_a_rung = self.operator(Letter(fmpq(1), fmpq(1), fmpq(1))).is_top_a_rung
         self._contours: dict[object, Contour] = {}
         # Words share their first and last runs. Each entry holds its source, so that the id stays taken.
         self._known: dict[tuple[int, Letter, object], tuple[Vector, Vector]] = {}
         self._shared: set[int] = set()
 
-    def left_end(self, middles: int) -> Vector:
-        return self._left(middles if self.boundary.rungs else 0)
+    def left_end(self, middles: int, is_split: bool = False) -> Vector:
+        return self._left(middles + (is_split and self._is_top_a_rung) if self.boundary.rungs else 0)
 
     def right_end(self) -> Vector:
         return self._right
@@ -49,9 +50,18 @@ class Resolvent:
 
     def power(self, vector: Vector, run: Run, letter: Letter) -> Vector:
         def compute(vector: Vector) -> Vector:
+            # If the first rung is left out, a row's first rung is not read, and a column's comes out as 0.
+            drops_rung = run.without_top and self._is_top_a_rung
+            if drops_rung and vector.is_row and vector.first == 1:
+                vector = vector._replace(first=0)
             top = self.top(vector, letter, run.without_top)
             powers = self.powers(vector, letter, top, (run.length, run.length), run.without_top)
             (result,) = powers.at(powers.contour.rule.coefficients([arb(run.length)]))
+            if drops_rung and not (vector.is_row or vector.first):
+                rungs, size, error = (
+                    [arb(0), *each[1:]] for each in (result.rungs, result.size, result.error)
+                )
+                result = result._replace(first=1, rungs=rungs, size=size, error=error)
             return vectors.combine([(integer_power(top, run.length), result)])
 
         result = self._remembered(vector, letter, (run.length, run.without_top), compute)

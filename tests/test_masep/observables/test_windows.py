@@ -105,6 +105,15 @@ def test_complex_weights_by_continuation(length):
         assert_close(value, model.expectation(300, weights), 6)
 
 
+@pytest.mark.parametrize(("q", "b"), [(0, "1/5"), ("1/100", "3/2")])
+def test_a_range_without_species_1_is_crossed_site_by_site(q, b):
+    model, weights = two_species(q, "1/3", b).replace(r=[2]), {range(100, 160): [1, 0, 1, 1]}
+    with only_route("resolvent"):
+        value = model.expectation(200, weights, dps=10)
+    with only_route("walk"):
+        assert_close(value, model.expectation(200, weights), 10)
+
+
 def test_the_variance_of_the_height_at_maximal_current():
     _, variance = one_species("1/5", "1/3", "1/5").number_cumulants(
         LONG, 2, sites=range(1, LONG // 4 + 1), dps=8

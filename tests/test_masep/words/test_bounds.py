@@ -30,7 +30,7 @@ FREE, MIDDLE = Letter(*map(fmpq, (1, 1, 1))), Letter(*map(fmpq, (0, 1, 0)))
 
 
 def space_of(rates, L, bits, depth):
-    return Resolvent(rates, L, Cuts(bits, depth, steps=60, fine=400, precision=400, work=None))
+    return Resolvent(rates, L, Cuts(bits, depth, fine=400, precision=400, work=None))
 
 
 @cache
@@ -168,12 +168,12 @@ def test_radii_survive_as_errors_from_run_to_run():
 
 @pytest.mark.parametrize("count", [4, 12])
 def test_few_points_of_interpolation_are_covered(monkeypatch, count):
-    rates, L = two_species("1/3", "1/3", "1/5")._rates, 110
+    rates, L = two_species("1/3", "1/3", "1/5")._rates, 130
     monkeypatch.setattr(sites, "points_needed", lambda bound, sample: count)
-    where = range(40, 66)
+    where = range(33, 66)
 
     def check():
-        space = Resolvent(rates, L, Cuts(60, 60, steps=1, fine=200, precision=100, work=None))
+        space = Resolvent(rates, L, Cuts(60, 60, fine=200, precision=100, work=None))
         balls = weigh(space, rates, L, (), where, to_ball, 100)
         assert_barely_covered(
             balls, [x * normalisation(rates, L) for x in exact_weights(rates, L, (), where)]

@@ -167,7 +167,8 @@ def test_every_bond_carries_the_current(make, a, b):
         (two_species("1/4", 30, "1/3"), {2: 1, 149: 1}),
         (two_species("1/4", 30, "1/3"), {70: 0, 140: 2}),
         (two_species("1/4", "1/3", 30), {3: 1, 140: 2}),
-        (one_species("1/4", 30, 2), {30: 1, 100: 0, 120: 1}),
+        (two_species("1/4", "1/3", 300), {60: 1, 110: 2}),
+        (one_species("1/4", 30, 2), {30: 1, 31: 0, 120: 1}),
         (one_species(0, 2, 30), {70: 1, 145: 1}),
     ],
     ids=repr,
@@ -188,6 +189,13 @@ def test_a_covariance_in_the_bulk_falls_by_the_ratio_of_two_eigenvalues():
     near, far = (model.correlation(LONG, {LONG // 4: 1, j: 1}, connected=True) for j in (site, site + 1))
     assert mpmath.log10(abs(near)) < -LONG / 20
     assert_close(far / near, mpq(49, 72), 14)
+
+
+def test_a_middle_particle_lowers_the_eigenvalue_that_a_later_site_leaves():
+    # With b = 20, the eigenvalue of bq stands between the two sites, and that of bq² to their left.
+    model, site = two_species("1/2", "1/3", 20), LONG // 4
+    near, far = (model.correlation(LONG, {i: 1, LONG // 2: 2}, connected=True) for i in (site, site + 1))
+    assert_close(far / near, mpq(36, 5) / mpq(121, 10), 14)
 
 
 def test_a_whole_profile_of_three_species_averages_to_the_densities():
