@@ -11,7 +11,7 @@ from functools import partial
 
 from benchmarks.peers import PHASES, plain_recursion
 from benchmarks.timing import REHEARSAL, seconds
-from masep import Model, SingleSpecies, WorkLimitError, work_limit
+from masep import DomainError, Model, SingleSpecies, work_limit
 
 MAXIMAL, LOW = PHASES["maximal current"], PHASES["low density"]
 HIGH = {**PHASES["high density"], "alpha": "4/5"}
@@ -21,8 +21,8 @@ SHOCKS = [
 ]
 REVERSE = [MAXIMAL, {**MAXIMAL, "delta": 0}, {**MAXIMAL, "gamma": 0}, {**MAXIMAL, "gamma": 0, "delta": 0}]
 LENGTHS = [1000, 3000, 10**4, 30_000, 10**5, 300_000, 10**6, 10**7, 10**9, 10**12]
-MAP_QS = ["0", "1/2", "0.9", "0.99", "0.999", "0.9999", "1.001", "1.01", "1.05", "2"]
-MAP_LENGTHS = [10**3, 10**4, 10**5, 10**6, 10**9, 10**12]
+MAP_QS = ["1/2", "0.9", "0.99", "0.999", "0.9999", "1.001", "1.05"]
+MAP_LENGTHS = [10**3, 10**5, 10**8, 10**12]
 MAP_SPECIES = [1, 2, 4]
 
 
@@ -158,14 +158,20 @@ class HydrodynamicScaling(Timed):
 class CostMap(Timed):
     """docs/figures/cost_map.py draws these. The other rates are those of maximal current."""
 
-    params = ([2], ["1/2"], [1000]) if REHEARSAL else (MAP_SPECIES, MAP_QS, MAP_LENGTHS)
-    param_names = ("N", "q", "L")
+    params = (
+        (["Z_L"], [2], ["1/2"], [1000])
+        if REHEARSAL
+        else (["Z_L", "one site"], MAP_SPECIES, MAP_QS, MAP_LENGTHS)
+    )
+    param_names = ("quantity", "N", "q", "L")
 
-    def track_cost(self, N, q, L):
-        """A call that is planned to take over a minute counts as not a number."""
-        rates = MAXIMAL if q != "0" else {**MAXIMAL, "gamma": "1/2"}
+    def track_cost(self, quantity, N, q, L):
+        """A call that is planned to take over half a minute counts as not a number."""
         try:
-            with work_limit(60):
-                return worst([(make(N, q, rates), L)])
-        except WorkLimitError:
+            with work_limit(30):
+                return worst(
+                    [(make(N, q, MAXIMAL), L)],
+                    partition if quantity == "Z_L" else partial(one_site, share=0.3),
+                )
+        except DomainError:
             return math.nan

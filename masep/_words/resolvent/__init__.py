@@ -54,7 +54,11 @@ def offers(query: Query) -> Iterator[Offer]:
                 found += entries if asked is query else entries[::-1]
             return found
 
-        factor = at_precision(ctx.prec + partition.guard + 2 * L.bit_length(), reciprocal)
+        # Z_L is far cheaper than the words, so it does not get to waste a pass of theirs.
+        for doublings in range(3):
+            factor = at_precision((ctx.prec + partition.guard + 2 * L.bit_length()) << doublings, reciprocal)
+            if factor.rel_accuracy_bits() >= ctx.prec:
+                break
         return at_precision(cuts(wanted).fine, means)
 
     def cost(bits: int) -> Work:

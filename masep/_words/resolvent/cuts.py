@@ -172,7 +172,11 @@ class Estimate:
             work += Work(
                 times * each * channels / (1 + bool(blocks)),
                 fine,
-                rows * (8 * most + channels * (20 + 3 * (sites if sites <= FEW_SITES else most))),
+                rows
+                * (
+                    6 * (most if sites > FEW_SITES else 32)
+                    + channels * (20 + 3 * (sites if sites <= FEW_SITES else most))
+                ),
             )
             count = sum(nodes) / len(nodes)
             sample = channels * (rows * (10 + count / 14) + count * (12 + count / 30)) + 40 * count

@@ -10,14 +10,16 @@ from itertools import accumulate
 from operator import add, mul, truediv
 from typing import NamedTuple
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, arb_mat
 
 from masep._core.arithmetic import dot
 from masep._core.progress import tracked
 from masep._words.resolvent.letters import Operator
 from masep._words.resolvent.rules import Rule, bound
 from masep._words.resolvent.vectors import Bounds, Ratios, Vector, levelled, upper
-from qfuncs.proving import Scalar
+from qfuncs.proving import Scalar, at_precision
+
+_NODES_HELD = 32
 
 
 class Contour:
@@ -51,6 +53,7 @@ class Powers:
         self.vector = vector._replace(tails=foot | vector.tails).centred()
         self.size, self.error = self._bounds()
         self.known: dict[int, Vector] = {}
+        self._own: list[acb] = []  # the weight of each node's own sequence
 
         # Dividing entry n by the n-th scale puts ones below the diagonal.
         below, diagonal, above = operator.bands(vector.is_row, self.length + 1)
@@ -71,27 +74,42 @@ class Powers:
             weights, [low / s + middle + high * s for s in ratios], [1 / s for s in ratios]
         )
 
-        nodes = zip(tracked(contour.rule.nodes, "nodes"), contour.ratios.values, strict=True)
-        solutions = [self._solve(u, t) for u, t in nodes]
-        self._own = [solution.pop() for solution in solutions]
-        table = acb_mat(solutions)
-        self._table = table.real, table.imag
-
-    def round(self) -> None:
-        """Round to flint's precision, since products of matrices take all the bits that they get."""
+    def tabulate(self, precision: int) -> None:
+        """Keep the solutions for ``at``, rounded, since products of matrices take all the bits they get."""
+        real, imaginary = self._solutions(slice(None))
         rungs = len(self.vector.rungs)
-        large = (abs(self._table[0][0, rungs]) + abs(self._table[1][0, rungs])).upper()
-        self._table = levelled(self._table[0], large), levelled(self._table[1], large)
-
-    def keep_only(self, exponents: list[int]) -> None:
-        """Find the powers for a few exponents, and free the memory of the solutions."""
-        rows = self.contour.rule.coefficients(list(map(arb, exponents)))
-        self.known = dict(zip(exponents, self.at(rows), strict=True))
-        del self._table, self._rows, self._source, self._foot, self._scales
+        large = (abs(real[0, rungs]) + abs(imaginary[0, rungs])).upper()
+        self._table = at_precision(precision, lambda: (levelled(real, large), levelled(imaginary, large)))
 
     def at(self, coefficients: acb_mat) -> Iterator[Vector]:
         """Yield the power for each row of ``Rule.coefficients``."""
-        sums = coefficients.real * self._table[0] - coefficients.imag * self._table[1]
+        real, imaginary = self._table
+        return self._vectors(coefficients.real * real - coefficients.imag * imaginary, coefficients)
+
+    def find(self, exponents: list[int]) -> None:
+        """Make the powers for a few exponents ``known``, with few solutions in memory at a time."""
+        coefficients = self.contour.rule.coefficients(list(map(arb, exponents)))
+        sums: list[arb_mat] = []
+        for start in range(0, coefficients.ncols(), _NODES_HELD):
+            nodes = slice(start, start + _NODES_HELD)
+            (real, imaginary), part = (
+                self._solutions(nodes),
+                acb_mat([row[nodes] for row in coefficients.tolist()]),
+            )
+            sums = [sum(sums, part.real * real - part.imag * imaginary)]
+        self.known = dict(zip(exponents, self._vectors(sums[0], coefficients), strict=True))
+
+    def _solutions(self, nodes: slice) -> tuple[arb_mat, arb_mat]:
+        """Return the real and imaginary parts of the solutions, a row for each node."""
+        points = zip(
+            tracked(self.contour.rule.nodes[nodes], "nodes"), self.contour.ratios.values[nodes], strict=True
+        )
+        solutions = [self._solve(u, t) for u, t in points]
+        self._own += [solution.pop() for solution in solutions]
+        table = acb_mat(solutions)
+        return table.real, table.imag
+
+    def _vectors(self, sums: arb_mat, coefficients: acb_mat) -> Iterator[Vector]:
         rungs, count = len(self.vector.rungs), len(self._old.weights) // 2
         for entries, row in zip(sums.tolist(), coefficients.tolist(), strict=True):
             head, old = entries[rungs : rungs + self.length], entries[rungs + self.length :]

@@ -71,10 +71,10 @@ def along(
             if key not in solved:
                 solved[key] = solver.powers(vector, letter, top, exponents)
                 if len(before) > FEW_SITES:
-                    at_precision(solver.cuts.precision, solved[key].round)
+                    solved[key].tabulate(solver.cuts.precision)
                 else:
                     wanted = before if vector.is_row else [length - 1 - i for i in before]
-                    solved[key].keep_only([m for m in wanted if exponents[0] <= m <= exponents[1]])
+                    solved[key].find([m for m in wanted if exponents[0] <= m <= exponents[1]])
             powers[channel] = used[key] = solved[key]
         return [group for group in found if group.powers]
 

@@ -56,7 +56,8 @@ class Resolvent:
                 vector = vector._replace(first=0)
             top = self.top(vector, letter, run.without_top)
             powers = self.powers(vector, letter, top, (run.length, run.length), run.without_top)
-            (result,) = powers.at(powers.contour.rule.coefficients([arb(run.length)]))
+            powers.find([run.length])
+            result = powers.known[run.length]
             if drops_rung and not (vector.is_row or vector.first):
                 rungs, size, error = (
                     [arb(0), *each[1:]] for each in (result.rungs, result.size, result.error)
