@@ -46,6 +46,8 @@ html_show_copyright = False
 def add_navigation(app, page, source):
     if page == root_doc:
         source[0] += "\n" + (HERE / "navigation.md").read_text(encoding="utf-8")
+    # The theme has its own link to the next page.
+    source[0] = re.sub(r"\nNext: \[.*\n\Z", "", source[0])
 
 
 def escape_bars(app, kind, name, value, options, lines):

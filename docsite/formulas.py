@@ -38,6 +38,15 @@ def set_scripts(app, tree, page):
             text.parent.replace(text, with_scripts(text.astext()))
 
 
+def keep_formulas_whole(app, tree, page):
+    """Keep a line from breaking at a relation, and in a table, which can scroll, also within a sum."""
+    for text in list(tree.findall(nodes.Text)):
+        signs = "=<>≤≥≠→" + "+−" * isinstance(text.parent.parent, nodes.entry)
+        glued = re.sub(f" ([{signs}]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
+        if glued != text and not _is_verbatim(text):
+            text.parent.replace(text, nodes.Text(glued))
+
+
 def _is_verbatim(node):
     return node is not None and (isinstance(node, _VERBATIM) or _is_verbatim(node.parent))
 
@@ -57,7 +66,8 @@ def visit_formula(translator, node):
     mathml = convert(latex, display="block" if isinstance(node, nodes.math_block) else "inline")
     for unknown in re.findall(r"\\\w+|&(?=<)", mathml):
         _log.warning("cannot typeset %s in a formula", unknown, location=node)
-    translator.body.append(mathml)
+    # A browser would space the bar of ⟨W| or |c| as it does an operator.
+    translator.body.append(re.sub(r"<mo([^>]*>&#x0007C;)", r'<mo lspace="0" rspace="0"\1', mathml))
     raise nodes.SkipNode
 
 
@@ -65,4 +75,5 @@ def setup(app):
     app.add_html_math_renderer("mathml", (visit_formula, None), (visit_formula, None))
     app.connect("doctree-read", check_underscores)
     app.connect("doctree-resolved", set_scripts)
+    app.connect("doctree-resolved", keep_formulas_whole)
     return {"parallel_read_safe": True}

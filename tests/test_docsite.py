@@ -11,7 +11,7 @@ pytest.importorskip("myst_parser")
 DOCSITE = Path(__file__).parent.parent / "docsite"
 PAGE = r"""# A page
 
-Z_L, Z_{L,k}, q^(k_j(k_j−1)/2), (1 − q)^−L, growth_rate^L and `log10_Z`.
+Z_L, Z_{L,k}, q^(k_j(k_j−1)/2), (1 − q)^−L, growth_rate^L and `log10_Z`. At q = 1.
 
 ```math
 \begin{aligned} a &= \frac{1}{2} \\ b &= \nonsense \end{aligned}
@@ -34,6 +34,7 @@ def built(tmp_path_factory):
 
 def test_formulas_are_typeset(built):
     _, html = built
+    assert "At q\xa0=\xa01" in html
     assert "Z<sub>L</sub>, Z<sub>L,k</sub>, q<sup>k<sub>j</sub>(k<sub>j</sub>−1)/2</sup>" in html
     assert "(1 − q)<sup>−L</sup>, growth_rate<sup>L</sup>" in html
     assert ">log10_Z<" in html
