@@ -164,8 +164,10 @@ class _Sum:
     def _on_circle(self, tilt: float, reach: float, tolerance: arb, poles: list[list[arb]]) -> list[arb]:
         """Apply the trapezoid rule on |y| = q^tilt. ``poles`` are all residues within the outer rim."""
         width, radius = float(reach * -self._q.log()), self._q**tilt
-        rims = [self._bound_at(radius * arb(side * width).exp()) for side in (-1, 1)]
-        bounds = [inner.max(outer) for inner, outer in zip(*rims, strict=True)]
+        small, large = (radius * arb(side * width).exp() for side in (-1, 1))
+        if not (self._encloses(small, min(len(poles), 1)) and self._encloses(large, len(poles))):
+            raise UndecidedError
+        bounds = list(map(arb.max, self._bound_at(small), self._bound_at(large)))
         rule = ball.TrapezoidRule.within(finite(tolerance), bound=finite(bounds[-1]), width=width)
         circle, tops = OnCircle(self._function, radius), self._ceilings(1 / radius)
         totals = [rule.error(bound) for bound in bounds]
@@ -187,6 +189,11 @@ class _Sum:
                 for total, value in zip(totals, values, strict=True)
             ]
         return totals
+
+    def _encloses(self, radius: arb, poles: int) -> bool:
+        """Tell whether exactly so many of the poles y = q^−j lie within a circle."""
+        over_next = radius * self._q**poles
+        return over_next < 1 and (not poles or over_next > self._q)
 
     def _bound(self, tilt: float) -> list[arb]:
         if tilt not in self._bounds:

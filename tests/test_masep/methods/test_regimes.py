@@ -14,6 +14,7 @@ from support import assert_close, enclosure, reference
 from masep import DomainError, Model, SingleSpecies
 from masep._core import arithmetic
 from masep._integral import peaks
+from masep._methods import fourier
 from masep._methods.choice import method_named
 from masep._methods.contour import numerators
 from qfuncs.proving import at_precision, to_ball
@@ -385,3 +386,17 @@ def test_the_fourier_sum_where_w_has_few_poles():
     ball = enclosure(model, "fourier", 100, [2, 2, 1], 90)
     assert ball.rel_accuracy_bits() > 30
     assert ball.overlaps(enclosure(model, "recursion", 100, [2, 2, 1], 200))
+
+
+@pytest.mark.parametrize(("rates", "L"), [(MAXIMAL, 300), (COEXISTENCE, 1200)], ids=["saddle", "residues"])
+def test_the_fourier_sum_gives_up_if_a_rim_passes_a_pole(monkeypatch, rates, L):
+    # Floats choose the rims. Here the outer one lies past a pole whose residue is not added.
+    on_circle = fourier._Sum._on_circle
+
+    def too_wide(self, tilt, reach, *rest):
+        return on_circle(self, tilt, abs(tilt) + (0.5 if tilt > 0 else 1), *rest)
+
+    monkeypatch.setattr(fourier._Sum, "_on_circle", too_wide)
+    model = Model(q="0.98", **rates, r=["3", "5/2", "1/2"])
+    monkeypatch.setattr(arithmetic, "_MOST_PLANNED_BITS", 24)
+    assert not enclosure(model, "fourier", L, [1] * 5, 120).is_finite()
