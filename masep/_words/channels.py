@@ -20,6 +20,8 @@ from qfuncs.proving import Scalar
 
 Channel: TypeAlias = Hashable
 Combination: TypeAlias = dict[State, Scalar]
+# For a channel on the left and one on the right, the product of their combinations.
+Overlaps: TypeAlias = dict[Channel, dict[Channel, Scalar]]
 _Sources: TypeAlias = Mapping[Channel, Combination]
 _ONE = fmpq(1)
 
@@ -131,7 +133,7 @@ def moved(combination: Combination, moves: Moves, total: Combination) -> Combina
     return total
 
 
-def overlaps(lefts: _Sources, rights: _Sources) -> dict[Channel, dict[Channel, Scalar]]:
+def overlaps(lefts: _Sources, rights: _Sources) -> Overlaps:
     """Return the products of the combinations of both sides, where they share a state."""
     holders: dict[State, list[tuple[State, Scalar]]] = defaultdict(list)
     for channel, combination in rights.items():

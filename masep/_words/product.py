@@ -9,64 +9,29 @@ mean of a word, and at each site that is asked for. What a vector is, and how it
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import cache, partial, reduce
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from itertools import chain, takewhile
-from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from flint import arb, fmpq
 
 from masep._core.progress import check_clock, tracked
 from masep._core.results import Lift
 from masep._rates import Rates
-from masep._rates.fugacities import Fugacities, lift_weight
-from masep._words.channels import Channel, Channels, Transfer, moved, overlaps
-from masep._words.memories import Moves, State
+from masep._rates.fugacities import Fugacities
+from masep._words.channels import Channel, Channels, Combination, Overlaps
+from masep._words.memories import Memory
+from masep._words.middle import MiddleSpecies
+from masep._words.space import Front, Join, Space, V
 from masep._words.stretches import Letter, Stretch, memory_for, stretches_of
 from masep._words.word import Run, Word, is_zero, sites_before, sites_in
 from qfuncs.proving import ComplexRational, Scalar, to_ball, widen
 
-V = TypeVar("V")
 _State = TypeVar("_State")
 _Item = TypeVar("_Item")
-_Table: TypeAlias = dict[Channel, dict[Channel, Scalar]]
-# From the vectors on the left and on the right of a site to the weights of some of its labels.
-Join: TypeAlias = Callable[[Mapping[Channel, V], Mapping[Channel, V]], list[Scalar]]
-# The vector of each channel, and the letter that it sees on every site of a run.
-Front: TypeAlias = Mapping[Channel, tuple[V, Letter]]
-
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _HOLE, _MIDDLE, _FASTEST = Letter(_ONE, _ZERO, _ZERO), Letter(_ZERO, _ONE, _ZERO), Letter(_ZERO, _ZERO, _ONE)
-
-
-class Space(Protocol[V]):
-    # How many sides may be kept at a time, rather than computed again.
-    room: int
-
-    def left_end(self, middles: int, is_split: bool) -> V:
-        """Return ⟨W|. So many sites must hold a middle particle, and a run without its top may follow."""
-
-    def right_end(self) -> V: ...
-
-    def step(self, letter: Letter, holds_middle: bool = False) -> Callable[[V], V]:
-        """Return the action of one site, which may be one of those that ``left_end`` counts."""
-
-    def combine(self, terms: Sequence[tuple[Scalar, V]]) -> V: ...
-
-    def products(
-        self, rows: Sequence[V], columns: Sequence[V], pairs: Sequence[tuple[int, int]]
-    ) -> list[Scalar]:
-        """Return the product of a row and a column for each pair of their places."""
-
-    def is_long(self, run: Run, letter: Letter) -> bool:
-        """Tell whether the next two methods take this run."""
-
-    def power(self, vector: V, run: Run, letter: Letter) -> V: ...
-
-    def along(
-        self, length: int, before: Sequence[int], lefts: list[Front[V]], right: Front[V], joins: list[Join[V]]
-    ) -> Iterator[list[Scalar]]:
-        """Yield the results of all joins, each with its own left side, at the sites with so many before."""
 
 
 class _Piece(NamedTuple):
@@ -84,15 +49,6 @@ class _Side(NamedTuple, Generic[V]):
     vectors: dict[Channel, V]
 
 
-class _Reach(NamedTuple):
-    """The states that a stretch can hold."""
-
-    plain: Collection[State]  # of the word alone
-    every: Collection[State]  # also with a further particle at a site that is asked for
-    read: Collection[State]  # those that the left side reads from the right one
-    entry: int  # the highest level at the left edge
-
-
 def weigh(
     space: Space[V],
     rates: Rates,
@@ -107,40 +63,34 @@ def weigh(
 
     Unless it ``has_holes``, their entries are left at 0.
     """
-    product = _Product(space, rates, stretches_of(rates, L, word), sites, lift, bits)
-    product.has_holes = has_holes
-    values = list(product.at_sites()) if sites else [product.whole()]
-    if product.tail.is_zero():
+    stretches = stretches_of(rates, L, word)
+    memory, tail = memory_for(rates, stretches, bool(sites), lift, bits)
+    product = _Product(space, rates, stretches, memory, sites)
+    values = list(product.at_sites(has_holes)) if sites else [product.whole()]
+    if tail.is_zero():
         return values
     if not any(_has_sign(weight) for run in word for weight in run.weights.values):
-        return [value * widen(arb(1), product.tail) for value in values]
+        return [value * widen(arb(1), tail) for value in values]
     moduli = tuple(run._replace(weights=_moduli(run.weights)) for run in word)
-    return [widen(values[0], product.tail * weigh(space, rates, L, moduli, (), lift, min(bits, 20))[0])]
+    return [widen(values[0], tail * weigh(space, rates, L, moduli, (), lift, min(bits, 20))[0])]
 
 
 class _Product(Generic[V]):
-    has_holes = True
-
     def __init__(
-        self,
-        space: Space[V],
-        rates: Rates,
-        stretches: list[Stretch],
-        sites: Sequence[int],
-        lift: Lift,
-        bits: int,
+        self, space: Space[V], rates: Rates, stretches: list[Stretch], memory: Memory, sites: Sequence[int]
     ) -> None:
-        self.space, self.rates, self.stretches, self.lift = space, rates, stretches, lift
-        self.memory, self.tail = memory_for(rates, stretches, bool(sites), lift, bits)
+        self.space, self.rates, self.stretches = space, rates, stretches
         self.pieces = [piece for index in range(len(stretches)) for piece in self._pieces(index, sites)]
-        self.moves = [self._moves(stretch.middle, stretch.is_marked) for stretch in stretches]
-        depths = range(len(stretches[0].middle) if sites else 0)
-        self.marks = [self._moves([fmpq(int(d == depth)) for d in depths], True) for depth in depths[1:]]
-        self.reaches, last = self._explore()
+        long = {piece.stretch for piece in self.pieces if piece.is_long and not is_zero(piece.letter.middle)}
+        met = [piece for piece in self.pieces if piece.sites] or self.pieces[: self._meeting()]
+        self.species = MiddleSpecies(
+            memory, rates.q, stretches, long, {piece.stretch for piece in met}, bool(sites)
+        )
         self.middles = sum(stretch.least for stretch in stretches)
-        self.right = self._end(False, space.right_end(), self.memory.final_weights(last))
+        self.right = self._end(False, space.right_end(), self.species.last)
         self._channels: dict[tuple[int, bool], Channels] = {}
-        self._step = cache(self._steps)
+        # By the identity of the letter, since power series have no hash, and by the side and the channel.
+        self._steps: dict[tuple[int, bool, Channel], Callable[[V], V] | None] = {}
 
     def _meeting(self) -> int:
         """Return before which piece the sides meet, so that the fewest channels cross the long runs."""
@@ -155,9 +105,10 @@ class _Product(Generic[V]):
         place = self._meeting()
         left = reduce(self._cross, tracked(self.pieces[:place], "left side"), self._left(self.middles))
         right = reduce(self._cross, tracked(self.pieces[place:][::-1], "right side"), self.right)
-        return self._joined([self._table(left, right)], None, left.vectors, right.vectors)[0]
+        table = self.species.across_a_bond(left.channels, right.channels, left.stretch == right.stretch)
+        return self._joined([table], None, left.vectors, right.vectors)[0]
 
-    def at_sites(self) -> Iterator[Scalar]:
+    def at_sites(self, has_holes: bool) -> Iterator[Scalar]:
         # A middle particle at the site can make the left side smaller, so that it needs its own vectors.
         lefts = [self._left(self.middles + more) for more in range(1 + bool(self.rates.linked_species))]
         if lefts[0].vectors[()] is lefts[-1].vectors[()]:
@@ -170,13 +121,13 @@ class _Product(Generic[V]):
             if piece.sites:
                 lefts, right = [self._enter(left, piece) for left in lefts], self._enter(right, piece)
                 if piece.stretch not in tables:
-                    tables = {piece.stretch: self._tables(lefts[0], right)}
-                yield from self._weights(piece, lefts, right, tables[piece.stretch])
+                    tables = {piece.stretch: self.species.across_a_site(lefts[0].channels, right.channels)}
+                yield from self._weights(piece, lefts, right, tables[piece.stretch], has_holes)
             if piece is not pieces[-1]:
                 lefts = [self._cross(left, piece) for left in lefts]
 
     def _weights(
-        self, piece: _Piece, lefts: list[_Side[V]], right: _Side[V], tables: list[_Table]
+        self, piece: _Piece, lefts: list[_Side[V]], right: _Side[V], tables: list[Overlaps], has_holes: bool
     ) -> Iterator[Scalar]:
         """Yield the weight of each label at each site of a piece."""
         rates, step, letter = self.rates, self.space.step, piece.letter
@@ -185,7 +136,7 @@ class _Product(Generic[V]):
         if rates.linked_species:
             joins.append(partial(self._joined, tables[1:], step(_MIDDLE, holds_middle=True)))
             sides.append(lefts[0 if piece.run.holds_middle else -1])
-        if self.has_holes:
+        if has_holes:
             joins.append(partial(self._joined, tables[:1], step(_HOLE)))
             sides.append(lefts[0])
         if piece.is_long:
@@ -195,7 +146,7 @@ class _Product(Generic[V]):
         else:
             joined = (join(side.vectors, right.vectors) for join, side in zip(joins, sides, strict=True))
             rows = iter([list(chain(*joined))])
-        labels = [rates.species, *rates.species_by_depth()[: rates.linked_species], *[0] * self.has_holes]
+        labels = [rates.species, *rates.species_by_depth()[: rates.linked_species], *[0] * has_holes]
         given = piece.run.weights.in_label_order(rates)
         for row in rows:
             weights = {label: weight * given[label] for label, weight in zip(labels, row, strict=True)}
@@ -203,7 +154,7 @@ class _Product(Generic[V]):
 
     def _joined(
         self,
-        tables: list[_Table],
+        tables: list[Overlaps],
         step: Callable[[V], V] | None,
         rows: Mapping[Channel, V],
         columns: Mapping[Channel, V],
@@ -226,26 +177,6 @@ class _Product(Generic[V]):
         products = dict(zip(pairs, self.space.products(vectors, list(columns.values()), pairs), strict=True))
         return [sum((factor * products[pair] for pair, factor in each), _ZERO) for each in terms]
 
-    def _table(self, left: _Side[V], right: _Side[V]) -> _Table:
-        table = overlaps(left.channels.states, right.channels.states)
-        ours, theirs = left.channels.levels, right.channels.levels
-        if not (left.stretch == right.stretch and ours and theirs):
-            return table
-        # Eigenvectors for different eigenvalues are orthogonal.
-        return {i: {j: value for j, value in row.items() if ours[i] == theirs[j]} for i, row in table.items()}
-
-    def _tables(self, left: _Side[V], right: _Side[V]) -> list[_Table]:
-        """Return the overlaps of both sides across a site with no middle particle, and with each depth."""
-        memory, states = self.memory, left.channels.states
-
-        def species_1(state: State) -> list[tuple[State, Scalar]]:
-            return [(state, factor)] if not is_zero(factor := memory.q_power(memory.level(state))) else []
-
-        marked = (
-            {i: moved(each, moves, {}) for i, each in states.items()} for moves in (species_1, *self.marks)
-        )
-        return [self._table(left, right), *(overlaps(each, right.channels.states) for each in marked)]
-
     def _cross(self, side: _Side[V], piece: _Piece) -> _Side[V]:
         side, run = self._enter(side, piece), piece.run
         if piece.is_long:
@@ -256,35 +187,30 @@ class _Product(Generic[V]):
             )
         check_clock()
         vectors, leaving = side.vectors, {} if is_zero(piece.letter.middle) else side.channels.leaving
-        stay, leave = self._step(piece.stretch, side.is_left, _Same(piece.letter), run.holds_middle)
         for _ in tracked(range(run.length), "recursion") if run.length > 1 else range(1):
             arriving = defaultdict(list)
             for channel, vector in vectors.items():
                 for target, factor in leaving.get(channel, ()):
                     arriving[target].append((factor, vector))
-            vectors = {i: step(vector) for i, vector in vectors.items() if (step := stay(i))}
+            vectors = {
+                i: step(vector) for i, vector in vectors.items() if (step := self._step(side, piece, i))
+            }
             for target, terms in arriving.items():
-                vector = leave(self._combined(terms))
-                vectors[target] = (
-                    self._combined([(_ONE, vector), (_ONE, vectors[target])]) if target in vectors else vector
-                )
+                leave = self._step(side, piece, None)
+                assert leave is not None
+                both = [leave(self._combined(terms)), *([vectors[target]] if target in vectors else [])]
+                vectors[target] = self._combined([(_ONE, vector) for vector in both])
         return side._replace(vectors=vectors)
 
-    def _steps(
-        self, stretch: int, is_left: bool, same: "_Same", holds_middle: bool
-    ) -> tuple[Callable[[Channel], Callable[[V], V] | None], Callable[[V], V]]:
-        """Return the step within each channel, if it is not 0, and the step from one channel to another."""
-        letter, channels = same.letter, self._channels[stretch, is_left]
-
-        @cache
-        def stay(channel: Channel) -> Callable[[V], V] | None:
-            own = _within(channels, channel, letter)
-            return None if all(map(is_zero, own)) else self.space.step(own, holds_middle)
-
-        leaves = channels.leaving and not is_zero(letter.middle)
-        return stay, self.space.step(
-            Letter(_ZERO, letter.middle, _ZERO), holds_middle
-        ) if leaves else _unchanged
+    def _step(self, side: _Side[V], piece: _Piece, channel: Channel) -> Callable[[V], V] | None:
+        """Return the step within a channel, unless it is 0, or for None the step from one to another."""
+        if (key := (id(piece.letter), side.is_left, channel)) not in self._steps:
+            between = Letter(_ZERO, piece.letter.middle, _ZERO)
+            letter = between if channel is None else _within(side.channels, channel, piece.letter)
+            self._steps[key] = (
+                None if all(map(is_zero, letter)) else self.space.step(letter, piece.run.holds_middle)
+            )
+        return self._steps[key]
 
     def _front(self, side: _Side[V], letter: Letter) -> Front[V]:
         return {i: (vector, _within(side.channels, i, letter)) for i, vector in side.vectors.items()}
@@ -298,74 +224,12 @@ class _Product(Generic[V]):
             return side
         key = piece.stretch, side.is_left
         if key not in self._channels:
-            self._channels[key] = self._fewest_channels(side, piece.stretch)
+            before = {i: side.channels.states[i] for i in side.vectors}
+            self._channels[key] = self.species.channels(piece.stretch, side.is_left, before)
         channels = self._channels[key]
-        return _Side(
-            side.is_left,
-            piece.stretch,
-            channels,
-            {
-                i: self._combined([(factor, side.vectors[j]) for factor, j in terms])
-                for i, terms in channels.mixing.items()
-            },
-        )
-
-    def _fewest_channels(self, side: _Side[V], index: int) -> Channels:
-        stretch, reach, memory, q = self.stretches[index], self.reaches[index], self.memory, self.rates.q
-        states = reach.plain if side.is_left else reach.every
-        edges: dict[State, list[tuple[State, Scalar]]] = {state: [] for state in states}
-        for state in states:
-            for target, factor in self.moves[index](state):
-                if target in edges:
-                    edges[state if side.is_left else target].append(
-                        (target if side.is_left else state, factor)
-                    )
-        sources = {
-            i: {s: value for s, value in side.channels.states[i].items() if s in edges} for i in side.vectors
-        }
-        sources = {i: combination for i, combination in sources.items() if combination}
-        first, needed = stretch.middle[0], states if side.is_left else reach.read
-        transfer = Transfer(memory, q, first, edges.__getitem__, states, side.is_left, needed)
-        if states and self._takes_powers(stretch):
-            return transfer.by_powers(sources)
-        if len(sources) * (1 + stretch.most - stretch.least) < len(states):
-            return transfer.by_counts(sources, stretch.most, reach.entry)
-        return transfer.by_states(sources)
-
-    def _takes_powers(self, stretch: Stretch) -> bool:
-        """Eigenvectors cancel. They pay if a run needs them, or if they are far fewer than the sites."""
-        if stretch.is_marked or not isinstance(stretch.middle[0], fmpq):
-            return False
-        is_needed = any(self.space.is_long(run, x) and not is_zero(x.middle) for run, x in stretch.runs)
-        return is_needed or (self.rates.q < 1 and 2 * self.memory.kept < stretch.most_deep)
-
-    def _explore(self) -> tuple[list[_Reach], Collection[State]]:
-        """Return the states of each stretch, and those at the right end."""
-        reaches, plain, extra = [], {self.memory.start: None}, dict[State, None]()
-        place = self._meeting()
-        met = {piece.stretch for piece in self.pieces if piece.sites} or {
-            piece.stretch for piece in self.pieces[:place]
-        }
-        for index, (stretch, moves) in enumerate(zip(self.stretches, self.moves, strict=True)):
-            check_clock()
-            forced = stretch.least if is_zero(stretch.middle[0]) else 0
-            # The eigenvectors of both sides are orthogonal only on states that no move leads out of.
-            most = stretch.most_deep + (self.memory.kept + self.memory.marks) * self._takes_powers(stretch)
-            inside, end = _reached(plain, moves, most, forced)
-            marked = {target: None for mark in self.marks for state in inside for target, _ in mark(state)}
-            further, extra_end = _reached(extra, moves, stretch.most_deep, forced)
-            after, _ = _reached(marked, moves, stretch.most_deep - 1, 0)
-            entry = max(map(self.memory.level, plain | extra), default=0)
-            reaches.append(
-                _Reach(
-                    inside,
-                    inside | further | after,
-                    (inside | marked if index in met else plain) | extra,
-                    entry,
-                )
-            )
-            plain, extra = end, extra_end | after
-        return reaches, plain | extra
+        mixed = ([(factor, side.vectors[j]) for factor, j in terms] for terms in channels.mixing.values())
+        vectors = dict(zip(channels.mixing, map(self._combined, mixed), strict=True))
+        return _Side(side.is_left, piece.stretch, channels, vectors)
 
     def _pieces(self, index: int, sites: Sequence[int]) -> Iterator[_Piece]:
         """Split the runs that are crossed site by site, so that each site asked for is a piece of its own."""
@@ -382,34 +246,14 @@ class _Product(Generic[V]):
                     yield _Piece(index, run._replace(start=site, length=1), letter, False, (site,))
                 start = site + 1
 
-    def _moves(self, middle: Sequence[Scalar], is_marked: bool) -> Moves:
-        return self.memory.moves([lift_weight(weight, self.lift) for weight in middle[1:]], is_marked)
-
     def _left(self, middles: int) -> _Side[V]:
         last = takewhile(lambda piece: not piece.run.holds_middle, reversed(self.pieces))
         vector = self.space.left_end(middles, any(piece.run.without_top for piece in last))
-        return self._end(True, vector, {self.memory.start: self.lift(_ONE)})
+        return self._end(True, vector, self.species.first)
 
     @staticmethod
-    def _end(is_left: bool, vector: V, combination: dict[State, Scalar]) -> _Side[V]:
+    def _end(is_left: bool, vector: V, combination: Combination) -> _Side[V]:
         return _Side(is_left, -1, Channels({(): combination}, {}, {}, {}, {}), {(): vector})
-
-
-class _Same:
-    """A letter as a key. It goes by identity, since power series have no hash."""
-
-    def __init__(self, letter: Letter) -> None:
-        self.letter = letter
-
-    def __hash__(self) -> int:
-        return id(self.letter)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.letter is self.letter
-
-
-def _unchanged(vector: V) -> V:
-    return vector
 
 
 def _within(channels: Channels, channel: Channel, letter: Letter) -> Letter:
@@ -417,22 +261,6 @@ def _within(channels: Channels, channel: Channel, letter: Letter) -> Letter:
     return letter._replace(
         middle=_ZERO if is_zero(factor) or is_zero(letter.middle) else letter.middle * factor
     )
-
-
-def _reached(
-    start: dict[State, None], moves: Moves, most: int, least: int
-) -> tuple[dict[State, None], dict[State, None]]:
-    """Return the states after up to ``most`` moves, and those after at least ``least`` of them."""
-    inside, end, frontier = dict(start), {} if least else dict(start), start
-    for count in range(1, most + 1):
-        check_clock()
-        frontier = {target: None for state in frontier for target, _ in moves(state) if target not in end}
-        if not frontier:
-            break
-        inside |= frontier
-        if count >= least:
-            end |= frontier
-    return inside, end
 
 
 def _checkpointed(

@@ -174,7 +174,7 @@ class Estimate:
                 fine,
                 rows
                 * (
-                    6 * (most if sites > FEW_SITES else 32)
+                    6 * (most if sites > FEW_SITES else min(most, 32))
                     + channels * (20 + 3 * (sites if sites <= FEW_SITES else most))
                 ),
             )

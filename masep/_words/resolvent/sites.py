@@ -12,12 +12,12 @@ from flint import acb_mat, arb, ctx, fmpq
 
 from masep._core.progress import tracked
 from masep._words.channels import Channel
-from masep._words.product import Front, Join
 from masep._words.resolvent.cuts import FEW_SITES, Cuts, blocks_of
 from masep._words.resolvent.interpolation import REACH, interpolate, points_needed
 from masep._words.resolvent.powers import Powers
 from masep._words.resolvent.rules import Rule
 from masep._words.resolvent.vectors import Ratios, Vector, with_duals
+from masep._words.space import Front, Join
 from masep._words.stretches import Letter
 from qfuncs.proving import Scalar, at_precision, integer_power
 

@@ -7,7 +7,6 @@ from functools import cache, partial
 from flint import acb, arb, fmpq
 
 from masep._rates import Rates
-from masep._words.product import Front, Join
 from masep._words.resolvent import sites, vectors
 from masep._words.resolvent.boundary import Boundary, geometric_norm
 from masep._words.resolvent.cuts import Cuts, drift_of, is_long
@@ -15,6 +14,7 @@ from masep._words.resolvent.letters import Foot, Operator
 from masep._words.resolvent.powers import Contour, Powers
 from masep._words.resolvent.rules import Layout, Ring, circle, ellipse
 from masep._words.resolvent.vectors import Ratios, Vector, upper
+from masep._words.space import Front, Join
 from masep._words.stretches import Letter
 from masep._words.word import Run
 from qfuncs.proving import at_precision, integer_power
