@@ -1,6 +1,6 @@
 """Where a correlation is exactly 0 for a reason that holds at any L.
 
-See "Correlations" in docs/bounds/words.md.
+See "Connected correlations" in docs/bounds/words.md.
 """
 
 from collections.abc import Callable, Sequence

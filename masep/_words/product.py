@@ -248,7 +248,7 @@ class _Product(Generic[V]):
 
     def _left(self, middles: int) -> _Side[V]:
         last = takewhile(lambda piece: not piece.run.holds_middle, reversed(self.pieces))
-        vector = self.space.left_end(middles, any(piece.run.without_top for piece in last))
+        vector = self.space.left_end(middles, any(piece.is_long and piece.run.without_top for piece in last))
         return self._end(True, vector, self.species.first)
 
     @staticmethod

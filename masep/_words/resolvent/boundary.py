@@ -32,27 +32,29 @@ class Term(NamedTuple):
 class Boundary:
     """It takes 0 ≤ q < 1, works at flint's current precision, and has ⟨W|V⟩ = (abcd;q)∞."""
 
-    def __init__(self, rates: Rates, L: int) -> None:
+    def __init__(self, rates: Rates, L: int, smallest: arb) -> None:
         self.rates, q = rates, arb(rates.q)
         self.rungs: list[Term] = []
-        # The other terms with |x| > q, and a bound on the summed moduli of the masses of all the rest.
-        self.slow: list[Term] = []
+        # For b and d, the other terms with |x| > smallest. For all the rest, the summed moduli of the masses.
+        self.ladders: list[list[Term]] = []
         self.rest = arb(0 if rates.s or rates.p else 1)
         # Just below 1 the norm of |x⟩ would be huge, and a rung there hardly raises the largest eigenvalue.
         lowest = 1 - 1 / arb(L + 16).sqrt()
         for terms in _terms(rates):
+            ladder: list[Term] = []
             for term, ratio in terms:
-                if not term.x < lowest:
+                if not (ladder or term.x < lowest):
                     self.rungs.append(term)
-                elif not abs(term.x) <= q:
-                    self.slow.append(term)
+                elif not abs(term.x) <= smallest or not (ladder or term.x == 0):
+                    ladder.append(term)
                 elif not 2 * ratio < 1 + q and term.mass.is_finite():
                     self.rest += abs(term.mass)
                 else:
                     self.rest += abs(term.mass) / (1 - ratio)
                     break
-        # The x below the last rung.
-        self.foot = self.rungs[-1].x * q if self.rungs else arb(0)
+            self.ladders.append(ladder)
+        # The x below the last rung. Unless it is 0, it starts the first ladder.
+        self.foot = self.ladders[0][0].x if self.rungs and self.ladders[0] else arb(0)
 
     def entries(self, count: int) -> list[arb]:
         """Return the first entries of |V⟩ less its rungs."""

@@ -3,7 +3,7 @@
 import cmath
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from masep._algebra.estimates import log_size, log_step, parameter_moduli
@@ -73,6 +73,7 @@ class Cuts(NamedTuple):
 
     bits: float  # of each truncation, relative to the bounds on the vectors
     depth: int  # of the head of a vector
+    decay: float  # sequences with a ratio below exp(−decay) are negligible past the head
     fine: int  # the precision of the resolvents
     precision: int  # of the sums over their nodes at many sites
     work: Work
@@ -149,13 +150,40 @@ class Estimate:
                 runs.append(_Crossing(channels, layouts, nodes, blocks))
         layouts = [layout for run in runs for layout in run.layouts]
         overshoot = max([bits / 7, *(layout.overshoot for layout in layouts)])
-        depth = 2 + int(min((bits + overshoot + longest + self.condition) * _LOG_2 / self.step, 1e30))
+        # The channel with the lowest top has the sequences that fall most slowly.
+        is_split = any(run.without_top for stretch in self.stretches for run, _ in stretch.runs)
+        middles = (
+            sum(each.least for each in self.stretches)
+            + is_split
+            + bool(query.sites and self.rates.linked_species)
+        )
+        deep = load.kept + is_split + sum(each.least for each in self.stretches if each.is_marked)
+        log_top = min(max(self.log_a - deep * self.step, self.log_b - middles * self.step, 0), 100)
+        sampled = [node for layout in layouts for node in _sampled_nodes(layout, log_top)] or [(1, 0)]
+        needed = (
+            bits
+            + overshoot * (1 + max(len(runs) - 1, 0) // 2)
+            + 2 * self.condition
+            + longest * (2 if log_top else 0.5)
+        )
+        steps_down = (
+            (needed - spare) * _LOG_2 / (self.step - math.log(min(abs(s), 1))) for s, spare in sampled
+        )
+        depth = 2 + int(min(max(steps_down), 1e30))
+        decay = min(needed * _LOG_2 / max(depth - 2, 1), self.step + log_top)
         precision = int(bits + 2 * overshoot) + 8
-        stretched = max((self._stretching(layout, depth) for layout in layouts), default=0)
+        # Complex balls are rectangles, which each product with a ratio s stretches.
+        stretched = max(
+            0, *(3 * depth * math.log2(abs(s.real) + abs(s.imag)) - spare for s, spare in sampled)
+        )
         fine = precision + 8 + 3 * longest // 2 + 4 * len(runs) + int(stretched)
 
-        rows, most = depth + steps / 2, max((count for run in runs for count in run.nodes), default=0)
-        work = Work(load.operations + (40 + 2 * self.rungs) * depth * (1 + load.kept), fine)
+        ladders = 2 * min(log_top / self.step, 1e30)
+        rows, most = (
+            depth + ladders + steps / 2,
+            max((count for run in runs for count in run.nodes), default=0),
+        )
+        work = Work(load.operations + (40 * (1 + load.kept) + self.rungs) * depth, fine)
         work += Work(
             len(query.words) * steps * max(load.channels) * (6 * rows + 8 * most + 100),
             fine,
@@ -184,7 +212,7 @@ class Estimate:
                 samples = min(len(block.before), 4 + bits / 2)
                 work += Work(12 * count**2 + samples * sample, precision, 2 * samples * channels * rows)
                 work += Work(len(block.before) * (self.rates.species + 1) * (12 + samples / 6), precision)
-        return Cuts(bits, depth, fine, precision, work + Work(0, precision, 3 * query.entries))
+        return Cuts(bits, depth, decay, fine, precision, work + Work(0, precision, 3 * query.entries))
 
     def _nodes(self, layout: Layout, bits: float, kept: int, run: Run) -> float:
         """Estimate the mean number of nodes of a channel. A circle serves those with an isolated top."""
@@ -203,17 +231,16 @@ class Estimate:
         logs = (log - k * self.step for log in (self.log_a - level * self.step, self.log_b) for k in range(3))
         return [*sorted({round(log, 12) for log in logs if log > 0}, reverse=True), 0, 0, 0]
 
-    def _stretching(self, layout: Layout, depth: int) -> float:
-        """Return the bits lost because complex balls are rectangles, which a product with s stretches."""
-        log_top, lost = 0 if self.rates.linked_species else min(max(self.log_a, self.log_b, 0), 100), 0.0
-        for j in range(0, layout.kept, 1 + layout.kept // _NODES_SAMPLED):
-            point = complex(min(layout.offset, 100), math.pi * (2 * j + 1) / layout.nodes)
-            s = cmath.exp(-2 * cmath.acosh(math.cosh(log_top / 2) * cmath.cosh(point / 2)))
-            # A node's term is smaller by so many bits, which it can afford to lose.
-            fall = math.sinh(point.real / 2) ** 2 - math.sin(point.imag / 2) ** 2
-            spare = max(0, -layout.lowest * math.log1p(fall) / _LOG_2)
-            lost = max(lost, 3 * depth * math.log2(abs(s.real) + abs(s.imag)) - spare)
-        return lost
+
+def _sampled_nodes(layout: Layout, log_top: float) -> Iterator[tuple[complex, float]]:
+    """Yield for some nodes the ratio s of their sequence, and the bits by which their terms are small."""
+    for j in range(0, layout.kept, 1 + layout.kept // _NODES_SAMPLED):
+        point = complex(min(layout.offset, 100), math.pi * (2 * j + 1) / layout.nodes)
+        s = cmath.exp(
+            min(layout.inner, 100) - 2 * cmath.acosh(math.cosh(log_top / 2) * cmath.cosh(point / 2))
+        )
+        fall = math.sinh(point.real / 2) ** 2 - math.sin(point.imag / 2) ** 2
+        yield s, max(0, -layout.lowest * math.log1p(fall) / _LOG_2)
 
 
 class _Crossing(NamedTuple):

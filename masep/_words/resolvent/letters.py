@@ -3,8 +3,8 @@
 See "Vectors of a long lattice" in docs/bounds/words.md.
 """
 
-from functools import cached_property
-from operator import add
+from functools import cache, cached_property
+from operator import add, mul
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq
@@ -13,7 +13,7 @@ from masep._algebra.matrices import Bands, right_step, site_matrix
 from masep._core.arithmetic import dot
 from masep._rates.base import roots_of
 from masep._words.resolvent.boundary import Boundary, geometric_norm
-from masep._words.resolvent.vectors import Bounds, Ratios, Vector, tail_product, upper
+from masep._words.resolvent.vectors import Bounds, Ladder, Ratios, Vector, tail_product, upper
 from masep._words.stretches import Letter
 from qfuncs.ball import qpochhammer
 from qfuncs.proving import to_ball
@@ -31,11 +31,8 @@ class Foot:
             self._entries.append(self._entries[-1] * self.x)
         return self._entries[:count]
 
-    def tails(self, length: int, factor: arb) -> dict[Ratios, list[acb]]:
-        return {} if self.x == 0 else {self.ratios: [acb(self.x**length * factor)]}
-
     def times(self, row: Vector) -> arb:
-        tail = Vector(False, 0, [], [], self.tails(len(row.head), arb(1)), [], [])
+        tail = Vector(False, 0, [], [], {self.ratios: [acb(self.x ** len(row.head))]}, [], [])
         product: arb = dot(row.head, self.entries(len(row.head))) + tail_product(row, tail)
         return product
 
@@ -58,13 +55,17 @@ class Operator:
         self.d: fmpq = d
         self.S: fmpq = e * total + a * rates.r0
         self.P: fmpq = a * rates.r0 * total + e * product
-        xs = [rung.x for rung in boundary.rungs]
-        self.levels = [(e + d * x) * (1 + 1 / x) for x in xs]
-        self.drops = [e / x - self.S + self.P * x for x in xs]
+        self.levels, self.drops = self._action([rung.x for rung in boundary.rungs])
+        self.on_ladder = cache(lambda ladder: self._action(ladder.xs))
         self.letter, self._rows, self._bands = letter, 0, [Bands([], [], [])] * 2
         # Indexed by whether the vector is a row: the limits for large n of the bands that act on it.
         self.limits = (acb(e), acb(e + d), acb(d)), (acb(d), acb(e + d), acb(e))
         self._factors: dict[tuple[Ratios, bool], list[acb]] = {}
+
+    def _action(self, xs: list[arb]) -> tuple[list[arb], list[arb]]:
+        """Return the levels and the drops."""
+        e, d, S, P = map(arb, (self.e, self.d, self.S, self.P))
+        return [(e + d * x) * (1 + 1 / x) for x in xs], [e / x - S + P * x for x in xs]
 
     def bands(self, is_row: bool, rows: int) -> Bands:
         """Return at least so many rows of T, or of its transpose."""
@@ -88,32 +89,39 @@ class Operator:
         """Apply T. A multiple of A has all levels 0, and so moves the first rung that counts by one."""
         is_row, length = vector.is_row, len(vector.head)
         head = right_step(self.bands(is_row, length + 1), vector.extended(length + 2).head)
-        tails = {
-            ratios: [
-                w * factor for w, factor in zip(weights, self._tail_factors(ratios, is_row), strict=True)
-            ]
-            for ratios, weights in vector.tails.items()
-            if self.e or self.d
-        }
-        rungs, terms = [], zip(self.levels, vector.rungs, self.drops, strict=True)
+        rungs, carried = [], arb(0)
         if vector.rungs and is_row:
             below = [*vector.rungs[1:], self.foot.times(vector)]
-            rungs = [
-                level * own - drop * other for (level, own, drop), other in zip(terms, below, strict=True)
-            ]
+            terms = zip(self.levels, vector.rungs, self.drops, below, strict=True)
+            rungs = [level * own - drop * other for level, own, drop, other in terms]
         elif vector.rungs:
-            carried = arb(0)
-            for level, own, drop in terms:
+            for level, own, drop in zip(self.levels, vector.rungs, self.drops, strict=True):
                 rungs.append(level * own + carried)
                 carried = -drop * own
             head = [entry + carried * x for entry, x in zip(head, self.foot.entries(length + 1), strict=True)]
-            for ratios, (weight,) in self.foot.tails(length + 1, carried).items():
-                tails[ratios] = [weight + tails.get(ratios, [0])[0]]
         first = max(vector.first + holds_middle * (-1 if is_row else 1), 0)
         size, error = (self._step_bounds(bounds, is_row, first) for bounds in (vector.size, vector.error))
-        if vector.tails:
-            error[-1] += self.defect(length + 1) * (vector.size[-1] + vector.error[-1])
+        tails: dict[Ratios, list[acb]] = {}
+        for ratios, weights in vector.tails.items():
+            if isinstance(ratios, Ladder):
+                inflow = carried * self.foot.x**length * ratios.starts_at_foot
+                tails[ratios], left_out = self._down_the_ladder(ratios, weights, inflow, length)
+                error[-1] += left_out
+                continue
+            error[-1] += self.defect(length + 1) * dot(map(acb.abs_upper, weights), ratios.norms)
+            if self.e or self.d:
+                tails[ratios] = list(map(mul, weights, self._tail_factors(ratios, is_row)))
         return Vector(is_row, first, _from(first, rungs), head, tails, size, error)
+
+    def _down_the_ladder(
+        self, ladder: Ladder, weights: list[acb], inflow: arb, length: int
+    ) -> tuple[list[acb], arb]:
+        """Return the weights one entry further on, and the norm of the sequence below the last."""
+        moved, carried, shift = [], acb(inflow), arb(self.rates.q) ** length
+        for x, weight, level, drop in zip(ladder.xs, weights, *self.on_ladder(ladder), strict=True):
+            moved.append((weight * level + carried) * x)
+            carried = -weight * drop * shift
+        return moved, carried.abs_upper() * ladder.norms[-1]
 
     def _tail_factors(self, ratios: Ratios, is_row: bool) -> list[acb]:
         if (ratios, is_row) not in self._factors:

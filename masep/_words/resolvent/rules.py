@@ -118,19 +118,24 @@ def bound(probes: list[Probe], majorant: Majorant) -> list[arb]:
 class Rule:
     """The rule (x/top)^m ≈ Re Σ weight·(u/top)^m/(u − x) over the nodes u, at flint's current precision.
 
-    Its probes bound the integrals of (u/top)^m f(u) du/2πi, the sums for them, and how far the two differ.
+    Its probes bound the integrals of (u/top)^m f(u) du/2πi, the terms of their sums, and the difference.
     """
 
     integrals: list[Probe]
-    sums: list[Probe]
     errors: list[Probe]
 
     def __init__(
-        self, lowest: int, highest: int, nodes: list[acb], weights: list[acb], logarithms: list[acb]
+        self,
+        exponents: tuple[int, int],
+        nodes: list[acb],
+        weights: list[acb],
+        logarithms: list[acb],
+        distance: arb,
     ) -> None:
-        self.lowest, self.highest, self.nodes = lowest, highest, nodes
-        self._terms = list(zip(weights, logarithms, strict=True))
-        self._largest = (abs(weights[0]) * _largest_power(logarithms[0].real, lowest, highest)).upper()
+        self.nodes, self._terms = nodes, list(zip(weights, logarithms, strict=True))
+        shares = (abs(weight) * _largest_power(z.real, *exponents) for weight, z in self._terms)
+        self.sums = [Probe(share, node, distance) for share, node in zip(shares, nodes, strict=True)]
+        self._largest = self.sums[0].factor.upper()
 
     def coefficients(self, exponents: list[arb]) -> acb_mat:
         """Return for each m a row of weight·(u/top)^m."""
@@ -152,18 +157,14 @@ def ellipse(layout: Layout, top: arb, drift: arb) -> Rule:
     """Return the rule for a spectrum that may fill the ellipse with sinh²(δ/2) = ``drift``."""
     points = [acb(layout.offset, arb.pi() * fmpq(2 * j + 1, layout.nodes)) for j in range(layout.kept)]
     rule = Rule(
-        layout.lowest,
-        layout.highest,
+        (layout.lowest, layout.highest),
         [top * (1 + point.cosh()) / 2 for point in points],
         [top * point.sinh() / layout.nodes for point in points],
         [2 * (point / 2).cosh().log() for point in points],
+        _distance(top, drift, layout.offset),
     )
     arcs = partial(_arcs, layout, top, drift)
-    rule.integrals, rule.sums, rule.errors = (
-        arcs(layout.inner, 0),
-        arcs(layout.offset, 0),
-        arcs(layout.offset, layout.kept),
-    )
+    rule.integrals, rule.errors = arcs(layout.inner, 0), arcs(layout.offset, layout.kept)
     for rim, probes in ((layout.inner, rule.integrals), (layout.outer, arcs(layout.outer, 0))):
         width = math.nextafter(abs(rim - layout.offset), 0)
         rule.errors += _scaled(probes, TrapezoidRule(layout.nodes, width).error(arb(1)).abs_upper() / 2)
@@ -175,7 +176,13 @@ def circle(ring: Ring, top: arb, levels: list[arb], floor: arb) -> Rule:
     inner, radius, outer = (arb(ring.outer) * arb(2) ** -(n * ring.octaves) for n in (2, 1, 0))
     steps = [radius * acb(fmpq(2 * j + 1, 2 * ring.kept)).exp_pi_i() for j in range(ring.kept)]
     nodes, weights = [top * (1 + step) for step in steps], [top * step / ring.kept for step in steps]
-    rule = Rule(ring.lowest, ring.highest, nodes, weights, [step.log1p() for step in steps])
+    rule = Rule(
+        (ring.lowest, ring.highest),
+        nodes,
+        weights,
+        [step.log1p() for step in steps],
+        (top * radius / 2).lower(),
+    )
 
     def around(size: arb) -> list[Probe]:
         box = top * (1 + acb(arb(0, size), arb(0, size)))
@@ -191,7 +198,7 @@ def circle(ring: Ring, top: arb, levels: list[arb], floor: arb) -> Rule:
         _arcs(layout, second, arb(0), layout.inner, 0),
         (second / top) ** ring.lowest if is_apart else arb.nan(),
     )
-    rule.integrals, rule.sums = around(outer) + rest, around(radius)
+    rule.integrals = around(outer) + rest
     rule.errors = rest + _scaled(
         around(inner) + around(outer), 1 / (arb(2) ** (2 * ring.kept * ring.octaves) - 1)
     )
@@ -201,7 +208,7 @@ def circle(ring: Ring, top: arb, levels: list[arb], floor: arb) -> Rule:
 def _arcs(layout: Layout, top: arb, drift: arb, offset: float, first: int) -> list[Probe]:
     """Bound the mean of |(u/top)^m f du/dθ| over an ellipse, or its nodes, from node ``first`` on."""
     count, half, probes, length = layout.nodes, arb(offset) / 2, [], 1
-    distance = (top * (half.sinh() ** 2 - drift)).lower()
+    distance = _distance(top, drift, offset)
     while first < count // 2:  # the arcs grow in length, since the peak is at the start
         stop = min(first + length, count // 2)
         low, high = (2 * arb.pi() * fmpq(j, count) for j in (first, stop))
@@ -211,6 +218,10 @@ def _arcs(layout: Layout, top: arb, drift: arb, offset: float, first: int) -> li
         probes.append(Probe(factor, top * (1 + arc.cosh()) / 2, distance))
         first, length = stop, length * (2 if length < 256 else 16)
     return probes
+
+
+def _distance(top: arb, drift: arb, offset: float) -> arb:
+    return (top * ((arb(offset) / 2).sinh() ** 2 - drift)).lower()
 
 
 def _scaled(probes: list[Probe], factor: arb) -> list[Probe]:

@@ -89,6 +89,9 @@ def along(
         ]
         solved = used
         widths = [len(join({}, {})) for join in joins]
+        if not terms:  # the word is impossible
+            yield from ([arb(0)] * sum(widths) for _ in block.before)
+            continue
         values = at_precision(solver.cuts.precision, partial(_values, terms, length - 1, block.before))
         yield from _rows(terms, widths, length - 1, zip(block.before, values, strict=True))
 
@@ -129,7 +132,7 @@ def _values(terms: list[_Term], others: int, before: Sequence[int]) -> list[list
         if count < len(before):
             wanted = [(i - middle) / half for i in before]
             return interpolate(lambda xs: at([half * x for x in xs]), int(count), bounds, wanted)
-    if terms and next(iter(terms[0].left.powers.values())).known:
+    if next(iter(terms[0].left.powers.values())).known:
         return _sums(
             terms, lambda each: [each.known[i if each.vector.is_row else others - i] for i in before]
         )

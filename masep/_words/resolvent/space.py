@@ -13,7 +13,7 @@ from masep._words.resolvent.cuts import Cuts, drift_of, is_long
 from masep._words.resolvent.letters import Foot, Operator
 from masep._words.resolvent.powers import Contour, Powers
 from masep._words.resolvent.rules import Layout, Ring, circle, ellipse
-from masep._words.resolvent.vectors import Ratios, Vector, upper
+from masep._words.resolvent.vectors import Ladder, Ratios, Vector, upper
 from masep._words.space import Front, Join
 from masep._words.stretches import Letter
 from masep._words.word import Run
@@ -28,7 +28,8 @@ class Resolvent:
     is_long = staticmethod(is_long)
 
     def __init__(self, rates: Rates, L: int, cuts: Cuts) -> None:
-        self.L, self.cuts, self.boundary = L, cuts, Boundary(rates, L)
+        self._smallest = arb(-cuts.decay).exp() if rates.q else arb(0)
+        self.L, self.cuts, self.boundary = L, cuts, Boundary(rates, L, self._smallest)
         foot = Foot(self.boundary.foot)
         self.operator = cache(partial(Operator, self.boundary, foot))
         self._left, self._right = cache(self._left_from), self._right_end()
@@ -120,15 +121,15 @@ class Resolvent:
         return Vector(True, first, rungs, [arb(1)], {}, [*rungs, arb(1)], [arb(0)] * (len(rungs) + 1))
 
     def _right_end(self) -> Vector:
-        boundary, depth, q = self.boundary, self.cuts.depth, arb(self.boundary.rates.q)
-        masses, slow, rest = (
-            [rung.mass for rung in boundary.rungs],
-            boundary.slow,
-            boundary.rest * geometric_norm(q),
-        )
-        tails = (
-            {Ratios([acb(x) for x, _ in slow]): [acb(mass * x**depth) for x, mass in slow]} if slow else {}
-        )
-        size = upper([*masses, sum((abs(mass) * geometric_norm(x) for x, mass in slow), rest)])
-        error = [*[arb(0)] * len(masses), rest * q**depth]
-        return Vector(False, 0, masses, boundary.entries(depth), tails, size, upper(error))
+        boundary, depth, smallest = self.boundary, self.cuts.depth, self._smallest
+        masses, rest = [rung.mass for rung in boundary.rungs], boundary.rest * geometric_norm(smallest)
+        tails: dict[Ratios, list[acb]] = {
+            Ladder([x for x, _ in terms], bool(masses) and not place): [
+                acb(mass * x**depth) for x, mass in terms
+            ]
+            for place, terms in enumerate(boundary.ladders)
+            if terms
+        }
+        norm = sum((abs(mass) * geometric_norm(x) for terms in boundary.ladders for x, mass in terms), rest)
+        error = [*[arb(0)] * len(masses), rest * smallest**depth]
+        return Vector(False, 0, masses, boundary.entries(depth), tails, upper([*masses, norm]), upper(error))

@@ -30,6 +30,14 @@ class Ratios:
         self.gram = cache(lambda other: at_precision(ctx.prec + 48, partial(_gram, values, other)) * arb(1))
 
 
+class Ladder(Ratios):
+    """The real ratios x, qx, q²x, … of a column. A letter takes each sequence to itself and the next."""
+
+    def __init__(self, xs: list[arb], starts_at_foot: bool) -> None:
+        super().__init__(list(map(acb, xs)))
+        self.xs, self.starts_at_foot = xs, starts_at_foot
+
+
 class Vector(NamedTuple):
     """Entry n is ``head[n]``, and past the head Re Σ w·s^(n − len(head)) over the ratios s and their w."""
 

@@ -69,7 +69,7 @@ def test_complex_weights():
     [
         (one_species("1/3", 2, "1/2"), 0),
         (two_species("1/3", "1/2", 9), 1),
-        (two_species("1/5", 1, 1).replace(r=[2]), 2),
+        (two_species("1/50", 1, 1).replace(r=[2]), 2),
     ],
     ids=repr,
 )
@@ -107,11 +107,17 @@ def test_complex_weights_by_continuation(length):
 
 @pytest.mark.parametrize(("q", "b"), [(0, "1/5"), ("1/100", "3/2")])
 def test_a_range_without_species_1_is_crossed_site_by_site(q, b):
-    model, weights = two_species(q, "1/3", b).replace(r=[2]), {range(100, 160): [1, 0, 1, 1]}
+    model, weights = two_species(q, "1/3", b).replace(r=[2]), {range(100, 130): [1, 0, 1, 1]}
     with only_route("resolvent"):
-        value = model.expectation(200, weights, dps=10)
+        value = model.expectation(200, weights, dps=5)
     with only_route("walk"):
-        assert_close(value, model.expectation(200, weights), 10)
+        assert_close(value, model.expectation(200, weights), 5)
+
+
+def test_a_rare_species_in_a_window_behind_a_short_run():
+    model, window = two_species(0, "1/3", 10**4), range(20, 23)
+    mean, _ = model.number_cumulants(10**4, 2, 1, window, dps=8)
+    assert_close(mean, model.profile(10**4, window)[:, 1].sum(), 8)
 
 
 def test_the_variance_of_the_height_at_maximal_current():

@@ -7,6 +7,7 @@ import pytest
 from flint import acb, arb, fmpq
 from parameters import one_species, two_species
 
+from masep._algebra.estimates import log_step
 from masep._algebra.matrices import closing_vector, left_step, right_step, site_matrix
 from masep._algebra.normalisation import normalisation
 from masep._core.arithmetic import dot
@@ -20,7 +21,7 @@ from masep._words.resolvent.cuts import Cuts
 from masep._words.resolvent.interpolation import interpolate
 from masep._words.resolvent.rules import Layout, Ring, bound, circle, ellipse
 from masep._words.resolvent.space import Resolvent
-from masep._words.resolvent.vectors import products
+from masep._words.resolvent.vectors import Ladder, Ratios, products
 from masep._words.stretches import Letter
 from masep._words.walk import _Walk
 from masep._words.word import Run, word_of_events
@@ -30,7 +31,7 @@ FREE, MIDDLE = Letter(*map(fmpq, (1, 1, 1))), Letter(*map(fmpq, (0, 1, 0)))
 
 
 def space_of(rates, L, bits, depth):
-    return Resolvent(rates, L, Cuts(bits, depth, fine=400, precision=400, work=None))
+    return Resolvent(rates, L, Cuts(bits, depth, log_step(rates.q), fine=400, precision=400, work=None))
 
 
 @cache
@@ -96,7 +97,7 @@ def test_the_error_of_one_run_bounds_its_distance_in_norm(is_row, q, bits, depth
     rates, m = two_species(q, "1/3", "3/5")._rates, 40
 
     def check():
-        space, true = space_of(rates, 100, bits, depth), true_vectors(rates, m, 90)[not is_row]
+        space, true = space_of(rates, 100, bits, depth), true_vectors(rates, m, 45)[not is_row]
         vector = space.power(space.left_end(0) if is_row else space.right_end(), Run(1, m, None), FREE)
         assert vector.error[-1] / 10**7 < distance(vector, true) < vector.error[-1]
         assert dot(true, true) < vector.size[-1] ** 2
@@ -105,7 +106,7 @@ def test_the_error_of_one_run_bounds_its_distance_in_norm(is_row, q, bits, depth
 
 
 def test_the_cut_of_the_right_end_has_its_own_bound():
-    rates = two_species("1/2", "1/3", "1/2", 0, 0)._rates
+    rates = two_species("1/2", "1/3", "4/5", 0, "-1/3")._rates
 
     def check():
         vector = space_of(rates, 100, 50, 6).right_end()
@@ -115,8 +116,8 @@ def test_the_cut_of_the_right_end_has_its_own_bound():
 
 
 @pytest.mark.parametrize("letter", [MIDDLE, Letter(*map(fmpq, (1, 0, 0)))], ids=["A", "E"])
-@pytest.mark.parametrize("is_known", [True, False], ids=["in the size", "in the error"])
-def test_a_letter_bounds_the_rows_that_it_leaves_out(letter, is_known):
+@pytest.mark.parametrize("is_ladder", [True, False], ids=["on a ladder", "any sequence"])
+def test_a_letter_bounds_the_rows_that_it_leaves_out(letter, is_ladder):
     """The vector is exact, so the whole error is that of the rows from the short depth on."""
     rates, x, depth = two_species("1/2", 2, "9/10", "-1/2", 0)._rates, fmpq(9, 10), 4
     gap = 1 - rates.q
@@ -124,18 +125,42 @@ def test_a_letter_bounds_the_rows_that_it_leaves_out(letter, is_known):
     true = right_step(matrix, [x**n for n in range(80)])
 
     def check():
-        space = space_of(rates, 10**6, 50, depth)
-        end = space.right_end()
-        ((ratios, _),), norm = end.tails.items(), [1 / arb(1 - x * x).sqrt()]
-        vector = end._replace(head=[arb(x**n) for n in range(depth)], tails={ratios: [acb(x**depth)]})
-        operator, zero = space.operator(letter), [arb(0)]
-        stepped = operator.step(
-            vector._replace(size=norm if is_known else zero, error=zero if is_known else norm)
+        space, ratios = (
+            space_of(rates, 10**6, 50, depth),
+            Ladder([arb(x)], False) if is_ladder else Ratios([acb(x)]),
         )
-        carried = operator._step_bounds(zero if is_known else norm, False, 0)[-1]
-        assert (stepped.error[-1] - carried) / 100 < distance(stepped, true) < stepped.error[-1] - carried
+        head, tails = [arb(x**n) for n in range(depth)], {ratios: [acb(x**depth)]}
+        stepped = space.operator(letter).step(
+            space.right_end()._replace(head=head, tails=tails, error=[arb(0)])
+        )
+        assert stepped.error[-1] / 100 < distance(stepped, true) < stepped.error[-1]
 
     at_precision(200, check)
+
+
+def test_a_letter_carries_the_error_that_it_finds():
+    def check():
+        space = space_of(two_species(0, 2, 0, 0, 0)._rates, 100, 50, 4)
+        wrong = space.left_end(0)._replace(head=[arb(2)], error=[arb(1)])
+        stepped, true = (space.operator(FREE).step(vector) for vector in (wrong, space.left_end(0)))
+        assert stepped.error[-1] / 3 < distance(stepped, true.head) < stepped.error[-1]
+
+    at_precision(60, check)
+
+
+@pytest.mark.parametrize("decay", [0.2, 3])
+def test_a_short_head_with_ladders_is_covered(decay):
+    """With the top at b = 6 the sequences fall fast, but those of |V⟩ do not, unless they are on a ladder."""
+    rates, L = two_species("3/4", "1/2", 6, "-1/2", "-9/10")._rates, 60
+    word = word_of_events(rates, [(25, 1), (26, 0)])
+
+    def check():
+        space = Resolvent(rates, L, Cuts(150, 30, decay, fine=400, precision=400, work=None))
+        (ball,) = weigh(space, rates, L, word, (), to_ball, 100)
+        value = exact_weights(rates, L, word)[0] * normalisation(rates, L)
+        assert ball.contains(value) and (ball.rad() < value / 10**4) == (decay == 3)
+
+    at_precision(400, check)
 
 
 @pytest.mark.parametrize(("row_error", "column_error"), [(1, 0), (0, 1), (1, 1)])
@@ -155,10 +180,10 @@ def test_radii_survive_as_errors_from_run_to_run():
     def check():
         space = space_of(two_species("1/2", "1/3", 3)._rates, 100, 50, 60)
         end = space.right_end()
-        ((ratios, (weight,)),), blur = end.tails.items(), arb(0, 1)
+        (ratios, (weight, *others)), blur = next(iter(end.tails.items())), arb(0, 1)
         for blurred in (
             end._replace(head=[end.head[0] + blur, *end.head[1:]]),
-            end._replace(tails={ratios: [weight + blur]}),
+            end._replace(tails={ratios: [weight + blur, *others]}),
             end._replace(rungs=[end.rungs[0] + blur, *end.rungs[1:]]),
         ):
             assert 1 <= sum(blurred.centred().error) < 2
@@ -173,7 +198,7 @@ def test_few_points_of_interpolation_are_covered(monkeypatch, count):
     where = range(33, 66)
 
     def check():
-        space = Resolvent(rates, L, Cuts(60, 60, fine=200, precision=100, work=None))
+        space = Resolvent(rates, L, Cuts(60, 60, 1.0, fine=200, precision=100, work=None))
         balls = weigh(space, rates, L, (), where, to_ball, 100)
         assert_barely_covered(
             balls, [x * normalisation(rates, L) for x in exact_weights(rates, L, (), where)]

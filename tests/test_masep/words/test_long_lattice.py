@@ -198,6 +198,18 @@ def test_a_middle_particle_lowers_the_eigenvalue_that_a_later_site_leaves():
     assert_close(far / near, mpq(36, 5) / mpq(121, 10), 14)
 
 
+def test_an_impossible_event_has_a_profile_of_zeros():
+    assert not Model(q="1/2", alpha=1, beta="1/3").correlation_profile(3000, {30: 1}, dps=3).any()
+
+
+@pytest.mark.parametrize("make", [one_species, two_species])
+@pytest.mark.parametrize(("a", "b"), [(3, "1/2"), ("1/2", 3)])
+def test_the_bulk_near_q_1_has_the_density_of_the_leading_end(make, a, b):
+    with work_limit(10):
+        (row,) = make("0.99", a, b).profile(10**24, [10**23])
+    assert_close(row[-1], 0.25 if a == 3 else 0.75, 15)
+
+
 def test_a_whole_profile_of_three_species_averages_to_the_densities():
     model = two_species("1/5", 3, "1/2").replace(r=[2])
     with only_route("resolvent"), mpmath.workdps(20):
