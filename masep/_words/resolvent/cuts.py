@@ -102,7 +102,7 @@ class Estimate:
         rates, query, step = self.rates, self.query, self.step
         a, b = max(self.log_a, 0), max(self.log_b, 0)
         large = a * max(b, a if rates.r0 * rates.left_pair[0] or rates.left_pair[1] else 0)
-        loss = (4 + large / 3 + 1.5 * self.has_partners) / step + reversal_bits(rates, query.longest) * (
+        loss = (4 + large / 3 + 2 * self.has_partners) / step + reversal_bits(rates, query.longest) * (
             1 + (a > b)
         )
         for stretch in stretches:

@@ -97,7 +97,7 @@ def test_the_error_of_one_run_bounds_its_distance_in_norm(is_row, q, bits, depth
     rates, m = two_species(q, "1/3", "3/5")._rates, 40
 
     def check():
-        space, true = space_of(rates, 100, bits, depth), true_vectors(rates, m, 45)[not is_row]
+        space, true = space_of(rates, 100, bits, depth), true_vectors(rates, m, 64)[not is_row]
         vector = space.power(space.left_end(0) if is_row else space.right_end(), Run(1, m, None), FREE)
         assert vector.error[-1] / 10**7 < distance(vector, true) < vector.error[-1]
         assert dot(true, true) < vector.size[-1] ** 2
