@@ -169,4 +169,4 @@ def _least_modulus(polynomial: arb_poly) -> arb:
             return arb(0)
         terms = [x - k * y for x, y in zip(terms[:-1], reversed(terms), strict=False)]
         bound /= 1 + abs(k)
-    return (bound * abs(terms[0])).lower()
+    return (bound * terms[0]).abs_lower()  # never negative, since the caller squares it

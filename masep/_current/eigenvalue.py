@@ -100,9 +100,9 @@ def _top_eigenvalue(rates: Rates, L: int, mu: fmpq) -> arb:
             for _ in range(_INVERSE_ITERATIONS):
                 change = solve_again(change / max(abs(change)))
         change = [abs(arb(x)).mid() for x in change]
-        vector = np.array(
-            [(v * x).mid() if x > 0 else v * 2**-1000 for v, x in zip(vector, change, strict=True)]
-        )
+        # The enclosure needs a finite, positive vector, whatever the floats have done.
+        change = [x if x.is_finite() and x > 0 else arb(2) ** -1000 for x in change]
+        vector = np.array([(v * x).mid() for v, x in zip(vector, change, strict=True)])
         previous = spread
 
 

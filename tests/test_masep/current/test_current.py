@@ -4,7 +4,7 @@ from math import factorial
 import mpmath
 import numpy as np
 import pytest
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import assert_close, reference
@@ -13,7 +13,7 @@ import masep
 from masep import DomainError, SingleSpecies, enumeration
 from masep._core import arithmetic
 from masep._core.plan import only_route
-from masep._current import baxter, long_lattice, weight
+from masep._current import baxter, eigenvalue, long_lattice, weight
 from masep._current.question import Question
 from qfuncs.proving import at_precision, to_ball
 
@@ -173,6 +173,22 @@ def test_a_poor_polynomial_encloses_the_eigenvalue(degree, nudge):
         value = ASEP.current_generating_function(2, 1, dps=70)
     ball = at_precision(600, enclose)
     assert at_precision(600, lambda: ball.contains(arb(value))) and ball.rad() < 1
+
+
+@pytest.mark.parametrize(("radii", "least"), [([0.9], 0.1), ([0.3, 0.3, 0.2], 0.2), ([0.01], 0.99)])
+def test_wide_coefficients_do_not_raise_the_floor_of_a_polynomial(radii, least):
+    bound = baxter._least_modulus(arb_poly([1, *(arb(0, radius) for radius in radii)]))
+    assert max(0, 4 * least - 3) <= bound <= least
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("failure", [np.inf, np.nan, 0])
+def test_a_failed_solver_still_encloses_the_eigenvalue(failure, monkeypatch):
+    top = np.linalg.eigvals(enumeration.generator(ASEP, 2, 1).toarray()).real.max()
+    monkeypatch.setattr(eigenvalue, "_MOST_FACTORISATIONS", 2)
+    monkeypatch.setattr(eigenvalue, "_factor", lambda *_: lambda right_side: np.array([1.0, failure, 1, 1]))
+    ball = at_precision(64, lambda: eigenvalue._top_eigenvalue(ASEP._rates, 2, fmpq(1)))
+    assert ball.is_finite() and ball.contains(arb(top))
 
 
 def test_long_lattices_and_arrays():
