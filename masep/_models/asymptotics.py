@@ -1,7 +1,5 @@
 """The large-L behaviour of a model, as users receive it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any, cast, overload
 
@@ -87,7 +85,7 @@ class Asymptotics:
     @overload
     def __call__(self, L: NumberArray, *, dps: IntegerLike | None = None) -> Table: ...
     @one_call
-    def __call__(self, L: IntegerLike | NumberArray, *, dps: IntegerLike | None = None) -> Real | Table:
+    def __call__(self, L: "IntegerLike | NumberArray", *, dps: "IntegerLike | None" = None) -> "Real | Table":
         """Return the asymptotic form at L from 1 to 10^1000, or at each of a list of lengths.
 
         Raising ``growth_rate`` to the power L yourself loses as many digits as L has; this does not.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
@@ -53,7 +53,8 @@ class Model(Process):
 
     __module__ = "masep"
     __slots__ = ()
-    _rates: MultiRates
+    if TYPE_CHECKING:  # at run time the name would be looked up in masep
+        _rates: MultiRates
 
     def __init__(
         self,

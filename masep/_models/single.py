@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from masep._core.arrays import NumberArray, broadcast, read_array, read_lengths
 from masep._core.plan import Job
@@ -52,7 +52,8 @@ class SingleSpecies(Process):
 
     __module__ = "masep"
     __slots__ = ()
-    _rates: SingleRates
+    if TYPE_CHECKING:  # at run time the name would be looked up in masep
+        _rates: SingleRates
 
     def __init__(
         self,

@@ -20,6 +20,7 @@ from masep._core.arithmetic import q_factorials
 from masep._core.progress import check_clock, tracked
 from masep._core.results import Lift
 from masep._rates import Rates
+from masep._rates.fugacities import lift_weight
 from masep._words.word import is_zero
 from qfuncs.proving import Scalar, integer_power
 
@@ -47,7 +48,7 @@ class Memory(ABC):
         """Return the factor that is left for the end of the lattice."""
 
     def moves(self, weights: Sequence[Scalar], is_marked: bool) -> Moves:
-        """Return the moves on a site that gives these weights to the depths from 1 on."""
+        """Return the moves on a site that gives these exact weights to the depths from 1 on."""
         if all(map(is_zero, weights)):
             return lambda state: []
         moves = self._moves(weights, is_marked)
@@ -70,7 +71,11 @@ class ByContent(Memory):
         return sum(state)
 
     def _moves(self, weights: Sequence[Scalar], is_marked: bool) -> Moves:
-        allowed = [(place, weight) for place, weight in enumerate(weights) if not is_zero(weight)]
+        allowed = [
+            (place, lift_weight(weight, self.lift))
+            for place, weight in enumerate(weights)
+            if not is_zero(weight)
+        ]
 
         def move(state: State, place: int, weight: Scalar) -> tuple[State, Scalar]:
             # The labels fall along the odd depths, and then go on falling back along the even ones.
@@ -110,8 +115,8 @@ class ByGaps(Memory):
         kind = None
         for weight in reversed(weights):
             if kind or not is_zero(weight):
-                key = repr(weight), kind, is_marked  # as text, since balls and series do not compare
-                kind = self._kinds.setdefault(key, _Kind(weight, kind, is_marked))
+                key = repr(weight), kind, is_marked  # as text, since power series do not compare
+                kind = self._kinds.setdefault(key, _Kind(lift_weight(weight, self.lift), kind, is_marked))
 
         def moves(state: State) -> list[tuple[State, Scalar]]:
             unmarked = sum(count for other, count in state if not other.is_marked)

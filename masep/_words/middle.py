@@ -1,12 +1,11 @@
 """The middle species along one word: the states of each stretch, and the channels that carry them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from flint import fmpq
 
 from masep._core.progress import check_clock
-from masep._rates.fugacities import lift_weight
 from masep._words.channels import Channel, Channels, Combination, Overlaps, Transfer, moved, overlaps
 from masep._words.memories import Memory, Moves, State
 from masep._words.stretches import Stretch
@@ -35,9 +34,9 @@ class MiddleSpecies:
     ) -> None:
         """The stretches in ``long`` need channels that do not mix. The sides may meet in ``met``."""
         self.memory, self.q, self.stretches = memory, q, stretches
-        self._moves = [self._moves_for(stretch.middle, stretch.is_marked) for stretch in stretches]
-        depths = range(len(stretches[0].middle) if has_sites else 0)
-        self._marks = [self._moves_for([fmpq(int(d == depth)) for d in depths], True) for depth in depths[1:]]
+        self._moves = [memory.moves(stretch.middle[1:], stretch.is_marked) for stretch in stretches]
+        depths = range(1, len(stretches[0].middle) if has_sites else 0)
+        self._marks = [memory.moves([fmpq(int(d == depth)) for d in depths], True) for depth in depths]
         # Eigenvectors cancel. They pay if a run needs them, or if they are far fewer than the sites.
         self._takes_powers = [
             isinstance(each.middle[0], fmpq)
@@ -108,9 +107,6 @@ class MiddleSpecies:
             reaches.append(_Reach(inside, inside | further | after, read, entry))
             plain, extra = end, extra_end | after
         return reaches, plain | extra
-
-    def _moves_for(self, middle: Sequence[Scalar], is_marked: bool) -> Moves:
-        return self.memory.moves([lift_weight(weight, self.memory.lift) for weight in middle[1:]], is_marked)
 
 
 def _reached(

@@ -180,7 +180,7 @@ class _Walk:
             sums = [product[pair] for pair in pairs]
         else:
             sums = [dot(rows[i].entries, columns[j].entries) for i, j in pairs]
-        if self.lift is not keep_exact:
+        if all(vector.scale == 1 for vector in (*rows, *columns)):
             return sums
         return [value * (rows[i].scale * columns[j].scale) for value, (i, j) in zip(sums, pairs, strict=True)]
 

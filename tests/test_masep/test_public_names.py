@@ -14,7 +14,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import masep
-import masep._rates
 import qfuncs.typing
 
 SUBMODULES = [module.name for module in pkgutil.iter_modules(masep.__path__) if module.name[0] != "_"]
@@ -24,8 +23,6 @@ LATE_NAMES = {"np": np, "Axes": Axes, "Figure": Figure, "Expr": type("Expr", (),
 LATE_NAMES["csr_array"] = type("csr_array", (), {})
 LATE_NAMES["NumberArray"] = list[qfuncs.typing.NumberLike]  # it quotes itself
 LATE_NAMES |= {name: getattr(module, name) for module in (masep, qfuncs.typing) for name in module.__all__}
-# A class that names masep as its module has the types of its private fields looked up there.
-LATE_NAMES |= {name: getattr(masep._rates, name) for name in masep._rates.__all__}
 
 
 def is_vague(kind):

@@ -1,4 +1,4 @@
-"""|V⟩ as a sum of geometric sequences |x⟩ = (1, x, x², …), with x = b·q^k and x = d·q^k.
+"""|V⟩ as a sum of geometric sequences |x⟩ = (1, x, x², …), with x = b·q^k and x = b′·q^k.
 
 This is the Andrews–Askey integral. A sequence with x ≥ 1 has no finite norm, so its coefficient is kept apart
 from the rest of a vector. These x are called *rungs*, since each letter takes |x⟩ to a combination of |x⟩ and
@@ -30,12 +30,12 @@ class Term(NamedTuple):
 
 
 class Boundary:
-    """It takes 0 ≤ q < 1, works at flint's current precision, and has ⟨W|V⟩ = (abcd;q)∞."""
+    """It takes 0 ≤ q < 1, works at flint's current precision, and is scaled as in normalisation.py."""
 
     def __init__(self, rates: Rates, L: int, smallest: arb) -> None:
         self.rates, q = rates, arb(rates.q)
         self.rungs: list[Term] = []
-        # For b and d, the other terms with |x| > smallest. For all the rest, the summed moduli of the masses.
+        # For b and b′, the other terms with |x| > smallest. For the rest, the summed moduli of the masses.
         self.ladders: list[list[Term]] = []
         self.rest = arb(0 if rates.s or rates.p else 1)
         # Just below 1 the norm of |x⟩ would be huge, and a rung there hardly raises the largest eigenvalue.
@@ -67,7 +67,7 @@ class Boundary:
                 entries = list(map(sub, entries, accumulate([x] * count, mul, initial=mass)))
             return entries
 
-        # The radii grow like (b + |d|)ⁿ, while what is left of the entries does not grow.
+        # The radii grow like (b + |b′|)ⁿ, while what is left of the entries does not grow.
         growth = sum((abs(arb(root)) for root in rates.roots()), arb(0)).max(1)
         return at_precision(ctx.prec + 32 + math.ceil(count * float(growth.log()) / math.log(2)), compute)
 
@@ -84,8 +84,8 @@ def largest_roots(rates: Rates) -> tuple[arb, arb]:
 
 
 def _terms(rates: Rates) -> list[Iterator[tuple[Term, arb]]]:
-    """For b and then d, unless it is 0, yield each term and a bound on the ratios of all later masses."""
-    q, (total, product), (b, d) = arb(rates.q), rates.left_pair, map(arb, rates.roots())
+    """For b and then b′, unless it is 0, yield each term and a bound on the ratios of all later masses."""
+    q, (total, product), (b, partner) = arb(rates.q), rates.left_pair, map(arb, rates.roots())
 
     def from_root(x: arb, other: arb) -> Iterator[tuple[Term, arb]]:
         first, second = (qpochhammer(other * root, rates.q) for root in roots_of(total, product))
@@ -97,4 +97,4 @@ def _terms(rates: Rates) -> list[Iterator[tuple[Term, arb]]]:
             x, power = x * q, power * q
             mass *= fmpq(0) if other == 0 else other / (other - x)
 
-    return [from_root(root, other) for root, other in ((b, d), (d, b)) if root != 0]
+    return [from_root(root, other) for root, other in ((b, partner), (partner, b)) if root != 0]

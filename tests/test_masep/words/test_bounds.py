@@ -7,6 +7,7 @@ import pytest
 from flint import acb, arb, fmpq
 from parameters import one_species, two_species
 
+from masep import Model
 from masep._algebra.estimates import log_step
 from masep._algebra.matrices import closing_vector, left_step, right_step, site_matrix
 from masep._algebra.normalisation import normalisation
@@ -264,6 +265,15 @@ def test_each_error_of_a_circle_is_covered(ring, pole):
 def test_a_circle_gives_no_bound_if_a_level_is_neither_within_it_nor_well_outside(level):
     rule = circle(Ring(200, 200, outer=2**-7, octaves=4), arb(8), [arb(8), arb(level)], arb(4))
     assert not bound(rule.errors, lambda u, distance: [1 / distance])[0].is_finite()
+
+
+def test_weights_that_print_alike_as_balls_are_told_apart():
+    rates, tiny = Model(q=0, alpha="1/2", beta=1, gamma="1/2", r=[1, 1, 1])._rates, fmpq(1, 2**128)
+    word = tuple(
+        weighted(rates, site, 1, 0, 1, *[sign * tiny - 1] * 3, 0) for site, sign in ((1, -1), (2, 1))
+    )
+    (ball,) = at_precision(130, lambda: weigh(_Walk(rates, 2, to_ball, 8), rates, 2, word, (), to_ball, 130))
+    assert at_precision(400, lambda: ball.contains(exact_weights(rates, 2, word)[0])) and ball.rad() < 2**-115
 
 
 def force(monkeypatch, memory):
