@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 from benchmarks.peers import DIGITS, PHASES, plain_recursion
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 from masep import Model, SingleSpecies, symbolic
 
 RATES = PHASES | {"shock": PHASES["low density"] | {"beta": "1/10", "delta": "1/5"}}
@@ -52,3 +52,5 @@ track_polynomial_over_plain_recursion.param_names = ["kind", "symbols"]
 
 track_distribution_over_plain_recursion.unit = "ratio"
 track_one_site_against_all_over_plain_recursion.unit = track_polynomial_over_plain_recursion.unit = "ratio"
+
+first_cases_in_rehearsal(globals())

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from benchmarks.peers import PHASES, plain_recursion
 from benchmarks.profiles import PLACES
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 from masep import SingleSpecies, enumeration
 
 LONG = 10**12
@@ -59,3 +59,5 @@ for _benchmark in (
     track_sparse_generator,
 ):
     _benchmark.unit = "T"
+
+first_cases_in_rehearsal(globals())

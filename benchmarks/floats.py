@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 
 import qfuncs
-from benchmarks.timing import REHEARSAL, seconds
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, seconds
 
 
 def _call(case, side):
@@ -43,3 +43,6 @@ class Grids:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak / size
+
+
+first_cases_in_rehearsal(globals())

@@ -7,7 +7,7 @@ from functools import partial
 import mpmath
 
 from benchmarks.peers import DIGITS, PHASES, mpmath_integral, plain_recursion
-from benchmarks.timing import REHEARSAL, ratio, seconds
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio, seconds
 from masep import Model
 
 GENERIC = PHASES["maximal current"]
@@ -116,3 +116,6 @@ class Coefficients(EachPhase):
 def peakmem_coefficients_at_1e4():
     """The target is under 500 MB."""
     Model(**PHASES["high density"]).coefficients(10**4, dps=DIGITS)
+
+
+first_cases_in_rehearsal(globals())

@@ -7,7 +7,7 @@ import mpmath
 from flint import acb, arb, ctx, fmpq
 
 import qfuncs
-from benchmarks.timing import ratio
+from benchmarks.timing import first_cases_in_rehearsal, ratio
 from qfuncs import ball
 
 
@@ -124,3 +124,6 @@ class Theta:
         with mpmath.workdps(50):
             z, q = mpmath.mpf("0.03"), mpmath.mpf(q)
             return ratio(lambda: mpmath.jtheta(3, z, q), lambda: qfuncs.jtheta(3, z, q))
+
+
+first_cases_in_rehearsal(globals())

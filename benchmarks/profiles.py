@@ -5,7 +5,7 @@ from functools import partial
 
 import masep
 from benchmarks.peers import PHASES, plain_recursion
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 from masep import Model, enumeration
 from masep.enumeration import _state
 
@@ -93,7 +93,7 @@ for _track in (
     track_a_middle_coefficient,
 ):
     _track.param_names, _track.unit = ["model", "place", "q"], "T"
-    _track.params = [values[:1] for values in _CASES] if REHEARSAL else _CASES
+    _track.params = _CASES
 
 
 def track_ten_times_the_sites(kind):
@@ -185,4 +185,6 @@ for _track, _unit, _cases in (
     (track_a_correlation_over_its_density, "ratio", {}),
 ):
     _track.unit, _track.timeout, _track.param_names = _unit, 300, list(_cases)
-    _track.params = [values[:1] if REHEARSAL else values for values in _cases.values()]
+    _track.params = list(_cases.values())
+
+first_cases_in_rehearsal(globals())

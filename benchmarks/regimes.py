@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 from benchmarks.peers import PHASES, plain_recursion
-from benchmarks.timing import REHEARSAL, seconds
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, seconds
 from masep import DomainError, Model, SingleSpecies, work_limit
 
 MAXIMAL, LOW = PHASES["maximal current"], PHASES["low density"]
@@ -175,3 +175,6 @@ class CostMap(Timed):
                 )
         except DomainError:
             return math.nan
+
+
+first_cases_in_rehearsal(globals())

@@ -7,7 +7,7 @@ import logging
 import time
 
 from benchmarks.peers import PHASES
-from benchmarks.timing import REHEARSAL
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal
 from masep import Model, SingleSpecies
 from masep._core.plan import only_route
 
@@ -20,7 +20,7 @@ JOBS = {
     "recursion": [
         lambda: TWO.partition_function(2000),
         lambda: ONE.partition_function(500, dps=2000),
-        lambda: FOUR.partition_function(120, exact=True),
+        lambda: FOUR.partition_function(170, exact=True),
     ],
     "coefficients": [lambda: TWO.coefficients(20_000), lambda: FOUR.replace(q=2).coefficients(1200)],
     "closed_form": [
@@ -30,7 +30,7 @@ JOBS = {
     ],
     "chebyshev": [
         lambda: TWO.replace(q="0.999").partition_function(10_000),
-        lambda: ONE.partition_function(60_000),
+        lambda: ONE.replace(q="0.99").partition_function(25_000),
     ],
     "reverse_bias": [
         lambda: TWO.replace(q="1.0005").partition_function(10**5, dps=100),
@@ -107,5 +107,7 @@ def track_actual_over_planned(case):
 
 
 _CASES = [f"{route} {place}" for route, jobs in JOBS.items() for place in range(len(jobs))]
-track_actual_over_planned.params = _CASES[:1] if REHEARSAL else _CASES
+track_actual_over_planned.params = _CASES
 track_actual_over_planned.param_names, track_actual_over_planned.unit = ["job"], "ratio"
+
+first_cases_in_rehearsal(globals())

@@ -4,7 +4,7 @@ import time
 import tracemalloc
 
 from benchmarks.peers import PHASES, plain_recursion
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 from masep import Model, SingleSpecies
 
 MODELS = {
@@ -53,3 +53,5 @@ def track_megabytes_on_a_long_lattice():
 track_seconds_on_a_long_lattice.unit = "seconds"
 track_megabytes_on_a_long_lattice.unit = "MB"
 track_seconds_on_a_long_lattice.timeout = track_megabytes_on_a_long_lattice.timeout = 600
+
+first_cases_in_rehearsal(globals())

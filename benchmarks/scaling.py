@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 from benchmarks.peers import DIGITS, PHASES
+from benchmarks.timing import first_cases_in_rehearsal
 from masep import Model
 
 RATES = PHASES["maximal current"]
@@ -45,3 +46,5 @@ time_digits.params, time_digits.param_names = [15, 50, 200, 1000], ["digits"]
 time_species.params, time_species.param_names = [3, 10, 100], ["N"]
 time_q.params, time_q.param_names = ["1/10", "0.9", "0.99"], ["q"]
 time_q_on_a_longer_lattice.params, time_q_on_a_longer_lattice.param_names = ["0.99", "0.999"], ["q"]
+
+first_cases_in_rehearsal(globals())

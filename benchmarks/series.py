@@ -7,7 +7,7 @@ import mpmath
 from flint import arb, fmpq
 
 import qfuncs
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 
 
 def _calls(function, r, s, z):
@@ -119,3 +119,6 @@ def _plain_sum(terms):
             x * q,
         )
     return total
+
+
+first_cases_in_rehearsal(globals())

@@ -5,7 +5,7 @@ import numpy as np
 from flint import acb, arb, ctx, fmpz_poly, fmpz_series
 
 import qfuncs
-from benchmarks.timing import REHEARSAL, ratio
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
 
 
 def _call(case):
@@ -98,3 +98,5 @@ def track_pentagonal_series():
 
 
 track_theta_on_a_grid.unit = track_pentagonal_series.unit = "ratio"
+
+first_cases_in_rehearsal(globals())

@@ -28,3 +28,11 @@ def ratio(above, below):
     while len(ratios) < _ROUNDS and time.perf_counter() < deadline:
         ratios.append(seconds(above) / seconds(below))
     return statistics.median(ratios)
+
+
+def first_cases_in_rehearsal(namespace):
+    """Keep one case of each benchmark in a module, since asv starts a process for every case."""
+    for benchmark in namespace.values() if REHEARSAL else ():
+        if params := getattr(benchmark, "__dict__", {}).get("params"):
+            is_grid = isinstance(params[0], (list, tuple))
+            benchmark.params = [values[:1] for values in params] if is_grid else params[:1]

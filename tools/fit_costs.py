@@ -1,6 +1,6 @@
 """Fit the constants of the cost model on an idle machine, and rewrite masep/_core/costs.py.
 
-Run ``python tools/fit_costs.py`` in the checkout. It takes about two minutes. The two constants of one
+Run ``python tools/fit_costs.py`` in the checkout. It takes about a minute. The two constants of one
 operation come from timing dot products of balls. Each route's factor then centres the range of actual over
 planned time on the jobs of benchmarks/routes.py.
 """
@@ -8,6 +8,7 @@ planned time on the jobs of benchmarks/routes.py.
 import math
 import sys
 import timeit
+from functools import partial
 from pathlib import Path
 
 from flint import arb
@@ -32,9 +33,16 @@ ROUTE_FACTORS: dict[str, float] = {{
 def operation_seconds(bits):
     def measure():
         numbers = [arb(n).sqrt() for n in range(10**6, 10**6 + 500)]
-        return min(timeit.repeat(lambda: dot(numbers, reversed(numbers)), number=5, repeat=9)) / 2500
+        return min(timeit.repeat(lambda: dot(numbers, reversed(numbers)), number=20, repeat=9)) / 10_000
 
     return at_precision(bits, measure)
+
+
+def at_steady_speed(measure):
+    """Correct a ratio for how fast the machine is just now, since that drifts by up to a factor of two."""
+    before = operation_seconds(128)
+    seconds, ratio = measure()
+    return seconds, ratio * 2 * work.OVERHEAD_SECONDS / (before + operation_seconds(128))
 
 
 def main():
@@ -47,7 +55,7 @@ def main():
     costs.ROUTE_FACTORS.clear()
     factors = {}
     for route, jobs in JOBS.items():
-        results = [actual_over_planned(route, job) for job in jobs]
+        results = [at_steady_speed(partial(actual_over_planned, route, job)) for job in jobs]
         ratios = [ratio for _, ratio in results]
         factors[route] = factor = math.sqrt(min(ratios) * max(ratios))
         shown = (f"{seconds:.1f} s at {ratio / factor:.2f}" for seconds, ratio in results)

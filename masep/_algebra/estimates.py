@@ -94,7 +94,7 @@ def equilibrium_work(
     kept = 0 if rates.q == 1 else deeper_particles(rates, middle, L, bits, exact)
     products = (L if every_length else 1) * (kept + 4) + len(rates.r) * kept * (kept / 2 + 4)
     if exact:  # a sum of fractions needs a gcd
-        return Work(2 * products, exact_bits(rates, L, middle))
+        return Work(products / 2, exact_bits(rates, L, middle))
     return Work(products / 4, bits)  # these products run in C
 
 

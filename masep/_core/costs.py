@@ -1,32 +1,32 @@
 """The constants of the cost model. ``python tools/fit_costs.py`` measures them, and rewrites this file."""
 
 # The seconds of one multiplication and addition: Python's overhead, and GMP's time for one word of 64 bits.
-OVERHEAD_SECONDS = 2.1e-07
-WORD_SECONDS = 2.4e-09
+OVERHEAD_SECONDS = 2.3e-07
+WORD_SECONDS = 1.8e-09
 
 # What each route's own count of operations is to be multiplied by.
 ROUTE_FACTORS: dict[str, float] = {
-    "recursion": 0.66,
-    "coefficients": 1.9,
-    "closed_form": 1.7,
-    "chebyshev": 2.0,
-    "reverse_bias": 0.48,
-    "cauchy": 2.2,
-    "fourier": 0.98,
-    "contour": 1.8,
-    "taylor": 0.19,
-    "particle_numbers": 1.1,
-    "series": 1.5,
-    "saddle": 0.5,
-    "walk": 0.85,
-    "walk in fractions": 1.4,
-    "resolvent": 1.2,
-    "continuation": 2.4,
-    "double_integral": 3.8,
-    "current_contour": 4.9,
-    "current_pinch": 0.54,
-    "current_fractions": 0.69,
-    "current_inversion": 0.36,
-    "current_eigenvalue": 1.8,
-    "current_baxter": 1.8,
+    "recursion": 1.8,
+    "coefficients": 1.7,
+    "closed_form": 2.2,
+    "chebyshev": 2.1,
+    "reverse_bias": 1.2,
+    "cauchy": 3.9,
+    "fourier": 1.9,
+    "contour": 4.0,
+    "taylor": 1.7,
+    "particle_numbers": 2.3,
+    "series": 2.7,
+    "saddle": 0.99,
+    "walk": 1.3,
+    "walk in fractions": 3.4,
+    "resolvent": 2.3,
+    "continuation": 3.8,
+    "double_integral": 6.2,
+    "current_contour": 8.1,
+    "current_pinch": 1.0,
+    "current_fractions": 2.1,
+    "current_inversion": 0.95,
+    "current_eigenvalue": 2.8,
+    "current_baxter": 3.1,
 }

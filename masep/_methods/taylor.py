@@ -42,7 +42,7 @@ class Taylor(ByContour):
     def count(self, bits: int) -> Work:
         step, terms = estimates.log_step(self.rates.q), self._terms(bits) or math.inf
         steps = 10 * math.sqrt(bits / min(step, bits))
-        each = Work(1000 + steps * (25 + terms / 4) + terms * terms / 2, bits)
+        each = Work(1000 + steps * (25 + terms / 16) + terms * terms / 10, bits)
         return each + Work(len(self.request.lengths) * (50 + 4 * terms), bits) + self.species_work(bits, each)
 
     def run(self, fugacities: Fugacities, lift: Lift) -> list[Scalar]:

@@ -52,7 +52,7 @@ class Chebyshev(Method):
         if self.rates.q > 1:  # errors grow like q^(n²), which the solution does only if γ and δ are above 0
             lost += 0 if self.rates.r0 and self.rates.delta else L * L / scale / 2
         elif not estimates.poles_interlace(self.rates, sizes):
-            lost *= 1 + min(1, L / scale / 4)
+            lost *= 1 + min(1.9, L / scale / 4)
         elif self.rates.species == 1:  # the moments become the fastest solution once ab·qⁿ passes 1
             lost /= 1 + min(L / scale / (sizes.left + sizes.right + 0.5), 1e9) ** 3
         else:

@@ -109,7 +109,7 @@ class Estimate:
             for run, letter in stretch.runs:
                 if stretch.is_diagonal(letter) and is_long(run, letter):
                     growth = Layout.plan(run.length, run.length, 100, drift_of(letter)).growth
-                    loss += (self.condition + 2 + growth) * (1 + bool(sites_in(run, query.sites)))
+                    loss += (self.condition + 0.5 + growth) * (1 + bool(sites_in(run, query.sites)))
                     loss += 1.5 * run.length.bit_length() * (run.without_top and not self._logs(0)[1])
                 else:
                     loss += 2 * run.length
@@ -161,10 +161,7 @@ class Estimate:
         log_top = min(max(self.log_a - deep * self.step, self.log_b - middles * self.step, 0), 100)
         sampled = [node for layout in layouts for node in _sampled_nodes(layout, log_top)] or [(1, 0)]
         needed = (
-            bits
-            + overshoot * (1 + max(len(runs) - 1, 0) // 2)
-            + 2 * self.condition
-            + longest * (2 if log_top else 0.5)
+            bits + overshoot * (1 + len(runs) // 5) + 2 * self.condition + longest * (2 if log_top else 0.5)
         )
         steps_down = (
             (needed - spare) * _LOG_2 / (self.step - math.log(min(abs(s), 1))) for s, spare in sampled
