@@ -96,14 +96,14 @@ def actual_over_planned(route, job):
         logger.setLevel(level)
     used, _, planned = records[0].args
     assert used == route, f"{route} did not take the job"
-    return actual, actual / planned
+    return actual / planned
 
 
 def track_actual_over_planned(case):
     route, place = case.rsplit(" ", 1)
     job = (lambda: TWO.partition_function(30)) if REHEARSAL else JOBS[route][int(place)]
     TWO.profile(3)  # so that no import is timed
-    return actual_over_planned(route, job)[1]
+    return actual_over_planned(route, job)
 
 
 _CASES = [f"{route} {place}" for route, jobs in JOBS.items() for place in range(len(jobs))]

@@ -10,6 +10,7 @@ import sys
 import timeit
 from functools import partial
 from pathlib import Path
+from statistics import mean, median
 
 from flint import arb
 
@@ -38,30 +39,36 @@ def operation_seconds(bits):
     return at_precision(bits, measure)
 
 
-def at_steady_speed(measure):
-    """Correct a ratio for how fast the machine is just now, since that drifts by up to a factor of two."""
-    before = operation_seconds(128)
-    seconds, ratio = measure()
-    return seconds, ratio * 2 * work.OVERHEAD_SECONDS / (before + operation_seconds(128))
-
-
 def main():
     sys.path.insert(0, str(Path(__file__).parent.parent))
     from benchmarks.routes import JOBS, actual_over_planned
 
-    long_bits = 64 * 256
-    work.OVERHEAD_SECONDS = operation_seconds(128)
-    work.WORD_SECONDS = operation_seconds(long_bits) / (long_bits / 64) ** work.EXPONENT
+    # A machine's speed can drift by a factor of two. So every time is taken against that of a short
+    # operation just before and after it, and the median of those sets the scale at the end.
+    speeds = []
+
+    def in_short_operations(measure):
+        speeds.append(operation_seconds(128))
+        result = measure()
+        speeds.append(operation_seconds(128))
+        return result / mean(speeds[-2:])
+
+    words = 64
+    long = median(in_short_operations(partial(operation_seconds, 64 * words)) for _ in range(9))
+    work.OVERHEAD_SECONDS = unit = speeds[0]
+    work.WORD_SECONDS = unit * (word := (long - 1) / words**work.EXPONENT)
     costs.ROUTE_FACTORS.clear()
-    factors = {}
+    lines = ""
     for route, jobs in JOBS.items():
-        results = [at_steady_speed(partial(actual_over_planned, route, job)) for job in jobs]
-        ratios = [ratio for _, ratio in results]
-        factors[route] = factor = math.sqrt(min(ratios) * max(ratios))
-        shown = (f"{seconds:.1f} s at {ratio / factor:.2f}" for seconds, ratio in results)
-        print(f"{route}: factor {factor:.2g};", ", ".join(shown), flush=True)
-    lines = "".join(f'    "{route}": {float(f"{factor:.2g}")},\n' for route, factor in factors.items())
-    text = TEXT.format(overhead=work.OVERHEAD_SECONDS, word=work.WORD_SECONDS, factors=lines)
+        ratios = [unit * in_short_operations(partial(actual_over_planned, route, job)) for job in jobs]
+        factor = math.sqrt(min(ratios) * max(ratios))
+        print(
+            f"{route}: factor {factor:.2g}, and then",
+            *(f"{each / factor:.2f}" for each in ratios),
+            flush=True,
+        )
+        lines += f'    "{route}": {float(f"{factor:.2g}")},\n'
+    text = TEXT.format(overhead=median(speeds), word=median(speeds) * word, factors=lines)
     Path(costs.__file__).write_text(text, encoding="utf-8")
 
 
