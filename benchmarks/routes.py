@@ -39,7 +39,7 @@ JOBS = {
     "cauchy": [lambda: LOW.replace(q="0.999", r=[2]).partition_function(3000, dps=30)],
     "fourier": [lambda: FOUR.replace(q="0.999").partition_function(10**6)],
     "contour": [
-        lambda: TWO.partition_function(10**6, dps=800),
+        lambda: TWO.replace().partition_function(10**6, dps=800),  # a model keeps its nodes
         lambda: ONE.replace(q="0.9999").partition_function(10**5, dps=80),
         lambda: FOUR.replace(q="0.9").partition_function(10**6, dps=400),
     ],

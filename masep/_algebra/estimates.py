@@ -65,7 +65,7 @@ def walk_work(rates: Rates, L: int, bits: float, exact: bool, weights: Sequence[
     if exact:
         long = 64 * L + 2 * exact_bits(rates, L, weights)
         return Work(2 * L * L) + Work.lopsided(L * L / 4, long, max(L, 1), held=L)
-    return Work(30 * L + 1.25 * L * L, bits, held=8 * L)
+    return Work(90 * L + 1.25 * L * L, bits, held=8 * L)
 
 
 def deeper_particles(rates: Rates, middle: Sequence[Scalar], L: int, bits: float, exact: bool) -> int:
