@@ -2,18 +2,13 @@
 
 from fractions import Fraction
 
-from benchmarks.peers import PHASES, plain_recursion
-from benchmarks.profiles import PLACES
-from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal, ratio
+from benchmarks.profiles import PLACES, in_units_of_t
+from benchmarks.timing import REHEARSAL, first_cases_in_rehearsal
 from masep import SingleSpecies, enumeration
 
 LONG = 10**12
 DIGITS = 3 if REHEARSAL else 30
 MAXIMAL_CURRENT = {"q": "1/2", "alpha": 1, "beta": 1, "gamma": "1/5", "delta": "1/10"}
-
-
-def _in_units_of_t(call):
-    return 60 * ratio(call, lambda: plain_recursion(PHASES["maximal current"], 30 if REHEARSAL else 1000))
 
 
 def _model(q, place):
@@ -25,25 +20,25 @@ def _model(q, place):
 
 def track_four_cumulants(place):
     """L = 10¹² and q = 1/2. The target is at most 400."""
-    return _in_units_of_t(
+    return in_units_of_t(
         lambda: _model("1/2", place).current_cumulants(LONG, 2 if REHEARSAL else 4, dps=DIGITS)
     )
 
 
 def track_variance_near_symmetry(place):
     """L = 10¹² and q = 0.99. The target is at most 6,000."""
-    return _in_units_of_t(lambda: _model("99/100", place).current_cumulants(LONG, 2, dps=DIGITS))
+    return in_units_of_t(lambda: _model("99/100", place).current_cumulants(LONG, 2, dps=DIGITS))
 
 
 def track_generating_function(mu):
     """20 digits at L = 100. μ = −74 is the Gallavotti–Cohen image of 1.5. The target is at most 1,000."""
     model = SingleSpecies(**MAXIMAL_CURRENT)
-    return _in_units_of_t(lambda: model.current_generating_function(4 if REHEARSAL else 100, mu, dps=20))
+    return in_units_of_t(lambda: model.current_generating_function(4 if REHEARSAL else 100, mu, dps=20))
 
 
 def track_sparse_generator():
     """2²⁰ states. The target is a few seconds, or about 1,000."""
-    return _in_units_of_t(
+    return in_units_of_t(
         lambda: enumeration.generator(SingleSpecies(**MAXIMAL_CURRENT), 4 if REHEARSAL else 20)
     )
 

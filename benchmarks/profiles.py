@@ -54,7 +54,7 @@ PLACES = {
 _CASES = [["Model", "SingleSpecies"], list(PLACES), ["0", "1/2", "9/10"]]
 
 
-def _in_units_of_t(call):
+def in_units_of_t(call):
     """T is 1/60 of the plain recursion at L = 1000."""
     return 60 * ratio(call, lambda: plain_recursion(RATES, 30 if REHEARSAL else 1000))
 
@@ -68,22 +68,22 @@ def _model(kind, place, q):
 
 def track_one_site(kind, place, q):
     """In the bulk of L = 10¹², at 30 digits. The target is at most 2,000."""
-    return _in_units_of_t(lambda: _model(kind, place, q).profile(LONG, [LONG // 3], dps=30))
+    return in_units_of_t(lambda: _model(kind, place, q).profile(LONG, [LONG // 3], dps=30))
 
 
 def track_one_site_near_an_end(kind, place, q):
     """Site 10,000, near which the work is greatest. The target is at most 2,000."""
-    return _in_units_of_t(lambda: _model(kind, place, q).profile(LONG, [10_000], dps=30))
+    return in_units_of_t(lambda: _model(kind, place, q).profile(LONG, [10_000], dps=30))
 
 
 def track_an_early_coefficient(kind, place, q):
     """L = 10¹² and k = 3, at 30 digits. The target is at most 300."""
-    return _in_units_of_t(lambda: _model(kind, place, q).coefficient(LONG, 3, dps=30))
+    return in_units_of_t(lambda: _model(kind, place, q).coefficient(LONG, 3, dps=30))
 
 
 def track_a_middle_coefficient(kind, place, q):
     """L = 10¹² and k = L/3, at 30 digits. The target is at most 300."""
-    return _in_units_of_t(lambda: _model(kind, place, q).coefficient(LONG, LONG // 3, dps=30))
+    return in_units_of_t(lambda: _model(kind, place, q).coefficient(LONG, LONG // 3, dps=30))
 
 
 for _track in (
@@ -127,7 +127,7 @@ def track_two_sites(kind, place, connected):
     """Far apart in the bulk of L = 10¹², at q = 1/2 and 30 digits. The target is at most 600."""
     model, L = _model(kind, place, "1/2"), _length(LONG)
     sites = {L // 3: 1, L // 2: model.N}
-    return _in_units_of_t(lambda: model.correlation(L, sites, connected=connected, dps=_digits(30)))
+    return in_units_of_t(lambda: model.correlation(L, sites, connected=connected, dps=_digits(30)))
 
 
 def track_eight_sites_over_two(label):
@@ -140,13 +140,13 @@ def track_eight_sites_over_two(label):
 def track_one_site_of_many_species(species, place):
     """All densities in the bulk of L = 10¹², at q = 1/2 and 30 digits. For four, the target is 3,000."""
     model, L = _model("Model", place, "1/2").replace(r=RATIOS * (species // 2 - 1)), _length(LONG)
-    return _in_units_of_t(lambda: model.profile(L, [L // 3], dps=_digits(30)))
+    return in_units_of_t(lambda: model.profile(L, [L // 3], dps=_digits(30)))
 
 
 def track_whole_profile_of_four_species(phase):
     """L = 10⁴ at 15 digits. The target is at most 6,000."""
     model = Model(**PHASES[phase], r=RATIOS)
-    return _in_units_of_t(lambda: model.profile(4 if REHEARSAL else 10**4, dps=15))
+    return in_units_of_t(lambda: model.profile(4 if REHEARSAL else 10**4, dps=15))
 
 
 def track_a_window(quantity):
@@ -154,14 +154,14 @@ def track_a_window(quantity):
     model, L, dps = masep.SingleSpecies(**RATES), _length(LONG), _digits(30)
     half = range(1, L // 2 + 1)
     if quantity == "variance":
-        return _in_units_of_t(lambda: model.number_cumulants(L, 2, sites=half, dps=dps))
-    return _in_units_of_t(lambda: model.expectation(L, {half: [1, quantity]}, dps=dps))
+        return in_units_of_t(lambda: model.number_cumulants(L, 2, sites=half, dps=dps))
+    return in_units_of_t(lambda: model.expectation(L, {half: [1, quantity]}, dps=dps))
 
 
 def track_slow_entry():
     """Site 10,000 of L = 10¹² for α = 10⁻⁹ and q = 0.9, at 30 digits. The target is at most 2,000."""
     model = masep.SingleSpecies(**{**RATES, "q": "0.9", "alpha": "1e-9"})
-    return _in_units_of_t(lambda: model.profile(LONG, [10_000], dps=_digits(30)))
+    return in_units_of_t(lambda: model.profile(LONG, [10_000], dps=_digits(30)))
 
 
 def track_a_correlation_over_its_density():

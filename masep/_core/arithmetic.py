@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from operator import mul
 
-from flint import arb, arb_poly, ctx, fmpq
+from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_series
 
 from masep._core.progress import tracked
 from masep._core.results import Lift, keep_exact
@@ -18,6 +18,10 @@ _MOST_PLANNED_BITS = 1 << 62
 def planned_bits() -> int:
     """Return the accuracy for which sums are cut."""
     return min(ctx.prec, _MOST_PLANNED_BITS)
+
+
+def constant_term(x: Scalar) -> Scalar:
+    return x[0] if isinstance(x, (arb_series, fmpq_series)) else x
 
 
 def dot(left: Iterable[Scalar], right: Iterable[Scalar]) -> Scalar:

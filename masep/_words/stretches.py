@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from flint import arb, fmpq, fmpq_series
+from flint import arb, fmpq
 
 from masep._algebra import estimates
 from masep._algebra.species import symmetric_shares
 from masep._algebra.truncation import cut_tolerance, euler_terms
-from masep._core.arithmetic import dot
+from masep._core.arithmetic import constant_term, dot
 from masep._core.results import Lift
 from masep._rates import Rates
 from masep._words.memories import ByContent, ByGaps, Memory
@@ -44,7 +44,7 @@ class Stretch:
 
     @property
     def is_marked(self) -> bool:
-        return is_zero(_constant(self.middle[0]))
+        return is_zero(constant_term(self.middle[0]))
 
     def is_diagonal(self, letter: Letter) -> bool:
         """Tell whether there are channels that a site with this letter does not mix."""
@@ -91,7 +91,7 @@ def memory_for(
     unmarked, tail = [stretch for stretch in stretches if not stretch.is_marked], arb(0)
     kept = most = sum(stretch.most_deep for stretch in unmarked)
     if kept and cut_tolerance(q, lift) is not None:
-        weights = [list(map(_constant, stretch.middle)) for stretch in unmarked]
+        weights = [list(map(constant_term, stretch.middle)) for stretch in unmarked]
         growth = max(abs(to_ball(deep / first)).upper() for first, *rest in weights for deep in rest)
         inner = math.prod((ball.qpochhammer(-ratio, q, most) for ratio in r[1:]), start=arb(1))
         terms, tail = euler_terms(r[0] * growth, arb(q), most, arb(2) ** -bits / inner)
@@ -160,10 +160,6 @@ class Load(NamedTuple):
             )
         sites = max(stretch.runs[-1][0].stop for stretch in stretches)
         return min(loads, key=lambda each: each.operations + sum(each.channels) * min(sites, 500) ** 2)
-
-
-def _constant(weight: Scalar) -> Scalar:
-    return weight[0] if isinstance(weight, fmpq_series) else weight
 
 
 def _looseness(stretch: Stretch) -> int:

@@ -13,11 +13,11 @@ from operator import mul
 from flint import arb, arb_series, ctx, fmpq, fmpq_series
 
 from masep._algebra import estimates
-from masep._core.arithmetic import dot, planned_bits
+from masep._core.arithmetic import constant_term, dot, planned_bits
 from masep._core.results import Lift
 from masep._core.work import Work
 from masep._methods.base import Method
-from masep._methods.reverse_bias.chains import Chain, Ends, Nodes, constant_term, middle_species
+from masep._methods.reverse_bias.chains import Chain, Ends, Nodes, middle_species
 from masep._rates.fugacities import Fugacities
 from qfuncs.proving import Scalar, at_precision, integer_power, widen
 

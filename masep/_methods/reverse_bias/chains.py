@@ -9,20 +9,16 @@ from itertools import accumulate
 from operator import mul
 from typing import NamedTuple
 
-from flint import arb, arb_series, ctx, fmpq, fmpq_series
+from flint import arb, arb_series, ctx, fmpq
 
 from masep._algebra.estimates import log_step
 from masep._algebra.truncation import euler_terms
-from masep._core.arithmetic import dot, planned_bits
+from masep._core.arithmetic import constant_term, dot, planned_bits
 from masep._core.progress import tracked
 from masep._rates import Rates
 from masep._rates.fugacities import Fugacities
 from qfuncs import ball
 from qfuncs.proving import Scalar, at_precision, integer_power, norm, powers, to_ball, widen
-
-
-def constant_term(x: Scalar) -> Scalar:
-    return x[0] if isinstance(x, (arb_series, fmpq_series)) else x
 
 
 def _derivatives(*values: Scalar) -> int:

@@ -34,7 +34,7 @@ def offers(query: Query) -> Iterator[Offer]:
         return
     # With one species the holes have the same Z_L, and a large parameter may cost less at the other end.
     estimates = [Estimate(query), *([Estimate(_of_holes(query))] if rates.species == 1 else [])]
-    estimate = min(estimates, key=lambda each: each.loss) if len(estimates) > 1 else estimates[0]
+    estimate = min(estimates, key=lambda each: each.loss)
     asked, cuts = estimate.query, cache(estimate.cuts)
 
     def formula(lift: Lift) -> list[Scalar]:
